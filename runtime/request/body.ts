@@ -1,0 +1,60 @@
+import type { BodyReader, Limits } from "../endpoint.ts";
+import { HttpError } from "../http-error.ts";
+import type { Incoming } from "./incoming.ts";
+import { parseMediaType, type MediaType } from "./media-type.ts";
+import { contentError, tooLarge } from "./refusal.ts";
+
+export interface Decoder {
+  accepts(essence: string): boolean;
+  /** The most bytes that this format may have, where that is less than any body's limit. */
+  limit?(limits: Limits): number;
+  /** Gives the value or a promise of it, and throws an `HttpError` for a bad body. */
+  decode(bytes: Buffer, charset: string | undefined, limits: Limits): unknown;
+}
+
+const JSON_TYPE: MediaType = { essence: "application/json", charset: undefined };
+
+function mediaTypeOf(request: Incoming): MediaType {
+  const header = request.header("content-type") ?? "";
+  return header === JSON_TYPE.essence ? JSON_TYPE : parseMediaType(header);
+}
+
+async function inflated(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
+  const { inflateBody } = await import("./inflate.ts");
+  return inflateBody(bytes, encoding, limit);
+}
+
+/** Reads bodies in the given formats. */
+export function bodyReader(decoders: readonly Decoder[]): BodyReader {
+  return (request, { wrapper }, accept, refuse) => {
+    const { limits } = request;
+    const { essence, charset } = mediaTypeOf(request);
+    const decoder = decoders.find((one) => one.accepts(essence));
+    // With no decoder, all that matters is whether there is a first byte.
+    const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? Infinity) : 0;
+
+    function decode(bytes: Buffer | Error | undefined): unknown {
+      if (bytes instanceof Error) throw contentError("incomplete body");
+      if (bytes?.length === 0) return undefined;
+      if (!decoder) throw new HttpError(wrapper.unsupportedType, "Unsupported Content-Type");
+      if (!bytes) throw tooLarge(limit);
+      const encoding = request.header("content-encoding");
+      if (encoding === undefined) return decoder.decode(bytes, charset, limits);
+      return inflated(bytes, encoding, limit).then((plain) =>
+        plain.length === 0 ? undefined : decoder.decode(plain, charset, limits),
+      );
+    }
+
+    request.readBytes(limit, (bytes) => {
+      let value: unknown;
+      try {
+        value = decode(bytes);
+      } catch (error) {
+        refuse(error);
+        return;
+      }
+      if (value instanceof Promise) value.then(accept, refuse);
+      else accept(value);
+    });
+  };
+}

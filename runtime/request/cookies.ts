@@ -1,0 +1,17 @@
+import { parseCookie } from "cookie";
+import type { Incoming } from "./incoming.ts";
+import { percentDecode, type Decoded } from "./percent.ts";
+
+/** A request's cookies. Only those that are asked for are decoded, so a stray one does no harm. */
+export class Cookies {
+  private readonly raw: Record<string, string | undefined>;
+
+  constructor(request: Incoming) {
+    this.raw = parseCookie(request.header("cookie") ?? "", { decode: (text) => text });
+  }
+
+  get(name: string): Decoded | undefined {
+    const text = this.raw[name];
+    return text === undefined ? undefined : percentDecode(text.replace(/^"(.*)"$/, "$1"));
+  }
+}

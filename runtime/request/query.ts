@@ -1,0 +1,69 @@
+import { HttpError } from "../http-error.ts";
+import type { Incoming } from "./incoming.ts";
+import { percentDecode, type Decoded } from "./percent.ts";
+
+export function formDecode(text: string): Decoded {
+  return percentDecode(text.includes("+") ? text.replaceAll("+", " ") : text);
+}
+
+/** A request's query. Only the values that are asked for are decoded. */
+export class Query {
+  readonly names: Decoded[] = [];
+  /** Still encoded, in step with `names`. */
+  readonly texts: string[] = [];
+
+  constructor({ url, limits }: Incoming) {
+    let start = url.indexOf("?") + 1;
+    while (start > 0 && start < url.length) {
+      let end = url.indexOf("&", start);
+      if (end < 0) end = url.length;
+      if (end > start) this.add(url.slice(start, end), limits.queryKeys);
+      start = end + 1;
+    }
+  }
+
+  /** The value of a key; a list if the key is repeated. */
+  get(name: string): Decoded | Decoded[] | undefined {
+    const at = this.names.indexOf(name);
+    if (at < 0) return undefined;
+    return this.names.includes(name, at + 1) ? this.all(name) : formDecode(this.texts[at] ?? "");
+  }
+
+  /** The values of a key that may be repeated. */
+  all(name: string): Decoded[] | undefined {
+    return this.raw(name)?.map(formDecode);
+  }
+
+  /** As `all`, without the empty values, which are no numbers. */
+  numbers(name: string): Decoded[] | undefined {
+    const values = this.all(name)?.filter((value) => value !== "");
+    return values?.length ? values : undefined;
+  }
+
+  /** The items of a list in one value, where no item can hold the delimiter. */
+  split(name: string, delimiter: string): Decoded[] | undefined {
+    return this.all(name)?.flatMap<Decoded>((value) => {
+      if (typeof value !== "string") return [value];
+      return value === "" ? [] : value.split(delimiter);
+    });
+  }
+
+  /** The items between commas, where `%2C` is a comma within an item. */
+  splitEncoded(name: string): Decoded[] | undefined {
+    return this.raw(name)?.flatMap((text) => (text === "" ? [] : text.split(",").map(formDecode)));
+  }
+
+  private raw(name: string): string[] | undefined {
+    const texts = this.texts.filter((_, at) => this.names[at] === name);
+    return texts.length > 0 ? texts : undefined;
+  }
+
+  private add(pair: string, limit: number): void {
+    if (this.names.length >= limit) {
+      throw new HttpError(400, `Query parameters error at: more than ${limit} keys`);
+    }
+    const equals = pair.indexOf("=");
+    this.names.push(formDecode(equals < 0 ? pair : pair.slice(0, equals)));
+    this.texts.push(equals < 0 ? "" : pair.slice(equals + 1));
+  }
+}

@@ -1,0 +1,32 @@
+import type { Wrapper } from "../endpoint.ts";
+import type { Step } from "../schema/check.ts";
+import type { UserWrapper } from "../types.ts";
+import { checked, outputCheck } from "./checked.ts";
+
+interface Shapes {
+  readonly coerce: boolean;
+  readonly success: Step;
+  readonly clientError: Step;
+  readonly serverError: Step;
+}
+
+/** Holds what a user's wrapper returns to the schemas that the config gives it. */
+export function userWrapper(user: UserWrapper<unknown, unknown, unknown>, shapes: Shapes): Wrapper {
+  return {
+    maxFaults: 20,
+    unsupportedType: 400,
+    ...(user.around && { around: user.around.bind(user) }),
+
+    wrap(value, context, copy) {
+      const check = outputCheck(shapes.coerce);
+      check.response = copy;
+      return checked(shapes.success, user.success(value, context), check, "Wrapper");
+    },
+
+    fail(failure, context) {
+      const kind = failure.status < 500 ? "clientError" : "serverError";
+      const value = user[kind](failure, context);
+      return checked(shapes[kind], value, outputCheck(shapes.coerce), "Wrapper");
+    },
+  };
+}

@@ -1,0 +1,31 @@
+import { isObject, keysOf } from "./objects.ts";
+
+// eslint-disable-next-line no-control-regex -- JSON forbids exactly these characters in a string
+const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
+
+/** What `JSON.stringify` puts between the quotes. */
+export function escapeJson(text: string): string {
+  return NEEDS_ESCAPE.test(text) ? JSON.stringify(text).slice(1, -1) : text;
+}
+
+/** The comma that a member needs, unless it is the first of its object. */
+export function comma(json: string): string {
+  return json.length > 1 ? "," : "";
+}
+
+function withBigints(value: unknown): string {
+  if (typeof value === "bigint") return String(value);
+  if (Array.isArray(value)) return `[${value.map(withBigints).join()}]`;
+  if (!isObject(value)) return value === undefined ? "null" : JSON.stringify(value);
+  const members = keysOf(value).map((name) => `${JSON.stringify(name)}:${withBigints(value[name])}`);
+  return `{${members.join()}}`;
+}
+
+/** Writes a checked value as JSON, with every digit of its big integers. */
+export function toJson(value: unknown): string {
+  try {
+    return JSON.stringify(value ?? null);
+  } catch {
+    return withBigints(value);
+  }
+}

@@ -1,0 +1,54 @@
+export type Fields = Record<string, unknown>;
+
+export function isGenerator(value: unknown): value is Generator {
+  return Object.prototype.toString.call(value) === "[object Generator]";
+}
+
+/** Whether a value keeps its data in properties. A date or a forgotten promise does not. */
+export function isObject(value: unknown): value is Fields {
+  if (typeof value !== "object" || value === null) return false;
+  if (value.constructor === Object) return true;
+  return !(
+    Array.isArray(value) ||
+    value instanceof Date ||
+    value instanceof Map ||
+    value instanceof Set ||
+    value instanceof Promise ||
+    ArrayBuffer.isView(value) ||
+    isGenerator(value)
+  );
+}
+
+/** Reads a field whose name every object inherits, such as `toString`. */
+export function own(fields: Fields, name: string): unknown {
+  return Object.hasOwn(fields, name) ? fields[name] : undefined;
+}
+
+/** Writes a field whose name every object inherits. Assigning `__proto__` would not. */
+export function define(fields: Fields, name: string, value: unknown): void {
+  Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** An object in which an absent `toString` reads as `undefined`. */
+export function bare(): Fields {
+  return Object.create(null) as Fields;
+}
+
+/** Writes a field that the sender named. `__proto__` is dropped, so that merging stays safe. */
+export function keep(fields: Fields, name: string, value: unknown): void {
+  if (name !== "__proto__") fields[name] = value;
+}
+
+/** The keys that have a value. */
+export function keysOf(fields: Fields): string[] {
+  return Object.keys(fields).filter((name) => fields[name] !== undefined);
+}
+
+export function ifAbsent(value: unknown, fallback: unknown): unknown {
+  return value === undefined ? fallback : value;
+}
+
+/** An empty parameter of a numeric type counts as absent. */
+export function unlessEmpty(value: unknown): unknown {
+  return value === "" ? undefined : value;
+}

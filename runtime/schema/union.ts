@@ -1,0 +1,82 @@
+import type { Check, Key, Step } from "./check.ts";
+import { isObject, own } from "./objects.ts";
+
+export const NO_MATCH: unique symbol = Symbol("no match");
+const AMBIGUOUS: unique symbol = Symbol("ambiguous");
+
+type Choice<T> = T | typeof NO_MATCH | typeof AMBIGUOUS;
+
+/** Runs a step and forgets its faults. Steps build new values, so the input stays as it was. */
+export function attempt<T>(step: Step<T>, input: unknown, check: Check, key: Key): T | typeof NO_MATCH {
+  const { trying, stopped } = check;
+  check.trying = true;
+  const result = step(input, check, key);
+  const failed = check.stopped;
+  check.trying = trying;
+  check.stopped = stopped;
+  return failed ? NO_MATCH : result;
+}
+
+/** The members of a `oneOf` or an `anyOf`. */
+export class Union<T> {
+  private readonly word: "oneOf" | "anyOf";
+  private readonly members: readonly Step<T>[];
+  /** Keys into `check.settled`: a value may match with conversions and not without. */
+  private readonly exactly = Symbol();
+  private readonly converting = Symbol();
+
+  constructor(word: "oneOf" | "anyOf", members: readonly Step<T>[]) {
+    this.word = word;
+    this.members = members;
+  }
+
+  /** What the matching member makes of the value; `undefined` after a fault. */
+  pick(input: unknown, check: Check, key: Key): T | undefined {
+    if (check.stopped) return undefined;
+    const nested = check.trying && typeof input === "object";
+    const choice = nested ? this.recall(input, check, key) : this.choose(input, check, key);
+    if (!check.trying) check.settled = undefined;
+    if (choice !== NO_MATCH && choice !== AMBIGUOUS) return choice;
+    check.mismatch(input, key, this.word);
+    return undefined;
+  }
+
+  /** Without this, each level of nested unions would multiply the work of the next. */
+  private recall(input: unknown, check: Check, key: Key): Choice<T> {
+    const pass = check.convert ? this.converting : this.exactly;
+    check.settled ??= new Map();
+    let choices = check.settled.get(pass);
+    if (!choices) check.settled.set(pass, (choices = new Map()));
+    if (!choices.has(input)) choices.set(input, this.choose(input, check, key));
+    return choices.get(input) as Choice<T>;
+  }
+
+  private choose(input: unknown, check: Check, key: Key): Choice<T> {
+    const { convert } = check;
+    check.convert = false;
+    const exact = this.pass(input, check, key);
+    check.convert = convert;
+    return exact === NO_MATCH && convert ? this.pass(input, check, key) : exact;
+  }
+
+  private pass(input: unknown, check: Check, key: Key): Choice<T> {
+    let choice: Choice<T> = NO_MATCH;
+    for (const member of this.members) {
+      const result = attempt(member, input, check, key);
+      if (result === NO_MATCH) continue;
+      if (this.word === "anyOf" || check.output) return result;
+      if (choice !== NO_MATCH) return AMBIGUOUS;
+      choice = result;
+    }
+    return choice;
+  }
+}
+
+/** The text of a discriminator, or `undefined` if the value has none. */
+export function tagOf(input: unknown, name: string): string | undefined {
+  if (!isObject(input)) return undefined;
+  const tag = name in Object.prototype ? own(input, name) : input[name];
+  const kind = typeof tag;
+  const scalar = kind === "string" || kind === "number" || kind === "boolean" || kind === "bigint";
+  return scalar ? String(tag) : undefined;
+}
