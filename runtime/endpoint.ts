@@ -27,7 +27,7 @@ export interface Wrapper {
   wrapJson?(json: string): string;
   wrap(value: unknown, context: BaseContext, copy: Step): unknown;
   fail(failure: Failure, context: BaseContext): unknown;
-  around?(context: BaseContext, next: () => Promise<unknown>): unknown;
+  readonly around?: (context: BaseContext, next: () => Promise<unknown>) => unknown;
 }
 
 /** How a resource's answers look on the wire. */

@@ -13,7 +13,11 @@ export class HttpError extends Error {
   readonly hint: string | undefined;
   readonly headers: HeaderValues | undefined;
 
-  constructor(status: number, hint?: string, options?: { cause?: unknown; headers?: HeaderValues }) {
+  constructor(
+    status: number,
+    hint?: string,
+    options?: { cause?: unknown; headers?: HeaderValues },
+  ) {
     if (!Number.isInteger(status) || status < 400 || status > 599) {
       throw new RangeError(`An HttpError needs a status from 400 to 599, not ${status}`);
     }

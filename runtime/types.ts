@@ -1,9 +1,14 @@
 import type { SerializeOptions } from "cookie";
 import type { Logger } from "pino";
 import type { HeaderValue } from "./http-error.ts";
-import type { contents } from "./reply.ts";
+import type { contents, Reply } from "./reply.ts";
 
 export type Awaitable<T> = T | Promise<T>;
+
+export type Handles<Context, Result> = (context: Context) => Awaitable<Result>;
+
+/** The main response of an endpoint, which a handler may return with no `reply` around it. */
+export type Main<Status extends number, Value> = Value | Reply<Status, Value>;
 
 /** What a handler may return for an array. */
 export type Many<T> = readonly T[] | ReadonlySet<T> | Generator<T, unknown, undefined>;
@@ -43,6 +48,15 @@ export interface BaseContext {
   readonly req: RequestInfo;
   readonly res: ResponseInfo;
   readonly log: Logger;
+}
+
+/** The context of a handler. Each endpoint's own type fills in what it declares. */
+export interface HandlerContext extends BaseContext {
+  readonly params: object;
+  readonly query: object;
+  readonly headers: object;
+  readonly cookies: object;
+  readonly body: unknown;
 }
 
 /** One field of a request that failed its schema. */

@@ -11,3 +11,8 @@ export function headerList(value: string | undefined): string[] | undefined {
     .map((item) => item.trim())
     .filter((item) => item !== "");
 }
+
+/** Where a union has a list and a scalar, a lone item may be either. */
+export function unlessSingle(items: unknown): unknown {
+  return Array.isArray(items) && items.length === 1 ? items[0] : items;
+}

@@ -5,7 +5,7 @@ import type { Incoming } from "./incoming.ts";
 import type { Decoded } from "./percent.ts";
 import { formDecode, type Query } from "./query.ts";
 
-const BRACKETS = /^(?:\[[^[\]]*\])+$/;
+const BRACKETS = /^(?:\[[^[\]]*\])*$/;
 
 /** A repeated key collects its values; one that is both a value and an object is neither. */
 function add(fields: Fields, name: string, value: Decoded): void {
@@ -34,12 +34,18 @@ export function deepObject(query: Query, name: string, { limits }: Incoming): un
   query.names.forEach((key, at) => {
     if (typeof key !== "string" || (key !== name && !key.startsWith(`${name}[`))) return;
     const brackets = key.slice(name.length);
-    const value = brackets === "" || BRACKETS.test(brackets) ? formDecode(query.texts[at] ?? "") : MALFORMED;
-    const path = value === MALFORMED && !BRACKETS.test(brackets) ? [] : pathOf(brackets);
-    if (path.length > limits.depth) {
-      throw new HttpError(400, `Query parameters error at: nested more than ${limits.depth} levels deep`);
+    if (!BRACKETS.test(brackets)) {
+      root[name] = MALFORMED;
+      return;
     }
-    addDeep(root, [name, ...path], value);
+    const path = pathOf(brackets);
+    if (path.length > limits.depth) {
+      throw new HttpError(
+        400,
+        `Query parameters error at: nested more than ${limits.depth} levels deep`,
+      );
+    }
+    addDeep(root, [name, ...path], formDecode(query.texts[at] ?? ""));
   });
   return root[name];
 }

@@ -81,7 +81,11 @@ export function parseYamlBody(text: string, limits: Limits): unknown {
   const [document, another] = documents;
   if (!document || document.errors.length > 0) throw contentError("malformed YAML");
   if (another) throw malformed("more than one document");
-  if (document.warnings.some(({ code }) => code === "TAG_RESOLVE_FAILED" || code === "BAD_COLLECTION_TYPE")) {
+  if (
+    document.warnings.some(
+      ({ code }) => code === "TAG_RESOLVE_FAILED" || code === "BAD_COLLECTION_TYPE",
+    )
+  ) {
     throw malformed("a tag that JSON does not have");
   }
   const value = new Builder(limits.body).value(document.contents);

@@ -26,7 +26,9 @@ export function parseYamlDocuments(text: string, depth: number): Document.Parsed
     resolveKnownTags: false,
   });
   // A `%YAML 1.1` line would bring back the types that read `NO` as false.
-  const plain = tokens.filter((token) => token.type !== "directive" || !token.source.startsWith("%YAML"));
+  const plain = tokens.filter(
+    (token) => token.type !== "directive" || !token.source.startsWith("%YAML"),
+  );
   return [...composer.compose(plain, true, text.length)];
 }
 

@@ -14,7 +14,11 @@ export interface Answer {
 
 type Context = BaseContext & { readonly res: Head };
 
-export function renderFailure(error: Failure, { wrapper, encoder }: Style, context: Context): Answer {
+export function renderFailure(
+  error: Failure,
+  { wrapper, encoder }: Style,
+  context: Context,
+): Answer {
   const chosen = wrapper.errorEncoder ?? encoder;
   const body = chosen.encode(wrapper.fail(error, context));
   // A type that the handler set was meant for the handler's own body.
@@ -23,7 +27,12 @@ export function renderFailure(error: Failure, { wrapper, encoder }: Style, conte
 }
 
 /** The answer for what a handler returned. Throws if the spec does not allow it. */
-export function renderResult(result: unknown, endpoint: Endpoint, context: Context, coerce: boolean): Answer {
+export function renderResult(
+  result: unknown,
+  endpoint: Endpoint,
+  context: Context,
+  coerce: boolean,
+): Answer {
   if (result instanceof Reply) {
     const { status, value, headers } = (result as Reply)[contents];
     context.res.setAll(headers);
@@ -47,12 +56,20 @@ function outcomeFor(status: number, { outcomes }: Endpoint): Outcome {
   return outcome;
 }
 
-function render(status: number, value: unknown, endpoint: Endpoint, context: Context, coerce: boolean): Answer {
+function render(
+  status: number,
+  value: unknown,
+  endpoint: Endpoint,
+  context: Context,
+  coerce: boolean,
+): Answer {
   const { json, copy, headers, hint } = outcomeFor(status, endpoint);
   const { wrapper, encoder } = endpoint.style;
   if (headers) {
     const given = Object.fromEntries(context.res.values ?? []);
-    context.res.setAll(checked(headers, given, outputCheck(true), "Response header") as HeaderValues);
+    context.res.setAll(
+      checked(headers, given, outputCheck(true), "Response header") as HeaderValues,
+    );
   }
   const wraps = status < 300;
   let body: string | Uint8Array | undefined;

@@ -9,7 +9,12 @@ export function toYaml(value: unknown): string {
       if (node.value === "<<" || node.value === "=") node.type = Scalar.QUOTE_DOUBLE;
     },
   });
-  return document.toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, singleQuote: false });
+  return document.toString({
+    lineWidth: 0,
+    blockQuote: false,
+    doubleQuotedAsJSON: true,
+    singleQuote: false,
+  });
 }
 
 export const yamlEncoder: Encoder = { contentType: "text/yaml; charset=utf-8", encode: toYaml };

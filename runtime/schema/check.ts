@@ -1,5 +1,13 @@
 import type { FieldError } from "../types.ts";
-import { isNumeric, toBigint, toBoolean, toDateTime, toNumber, toText, unrounded } from "./convert.ts";
+import {
+  isNumeric,
+  toBigint,
+  toBoolean,
+  toDateTime,
+  toNumber,
+  toText,
+  unrounded,
+} from "./convert.ts";
 import { isGenerator, isObject, type Fields } from "./objects.ts";
 
 /** Where a value sits in its container. The root has no key. */

@@ -8,16 +8,13 @@ export function escapeJson(text: string): string {
   return NEEDS_ESCAPE.test(text) ? JSON.stringify(text).slice(1, -1) : text;
 }
 
-/** The comma that a member needs, unless it is the first of its object. */
-export function comma(json: string): string {
-  return json.length > 1 ? "," : "";
-}
-
 function withBigints(value: unknown): string {
   if (typeof value === "bigint") return String(value);
   if (Array.isArray(value)) return `[${value.map(withBigints).join()}]`;
   if (!isObject(value)) return value === undefined ? "null" : JSON.stringify(value);
-  const members = keysOf(value).map((name) => `${JSON.stringify(name)}:${withBigints(value[name])}`);
+  const members = keysOf(value).map(
+    (name) => `${JSON.stringify(name)}:${withBigints(value[name])}`,
+  );
   return `{${members.join()}}`;
 }
 

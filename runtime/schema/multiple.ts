@@ -14,6 +14,7 @@ export function isMultiple(value: number | bigint, divisor: number | bigint): bo
   const bottom = decimal(divisor);
   const shift = top.exponent - bottom.exponent;
   const scale = 10n ** BigInt(Math.abs(shift));
-  const rest = shift >= 0 ? (top.digits * scale) % bottom.digits : top.digits % (bottom.digits * scale);
+  const rest =
+    shift >= 0 ? (top.digits * scale) % bottom.digits : top.digits % (bottom.digits * scale);
   return rest === 0n;
 }

@@ -26,7 +26,12 @@ export function own(fields: Fields, name: string): unknown {
 
 /** Writes a field whose name every object inherits. Assigning `__proto__` would not. */
 export function define(fields: Fields, name: string, value: unknown): void {
-  Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+  Object.defineProperty(fields, name, {
+    value,
+    enumerable: true,
+    writable: true,
+    configurable: true,
+  });
 }
 
 /** An object in which an absent `toString` reads as `undefined`. */

@@ -7,7 +7,12 @@ const AMBIGUOUS: unique symbol = Symbol("ambiguous");
 type Choice<T> = T | typeof NO_MATCH | typeof AMBIGUOUS;
 
 /** Runs a step and forgets its faults. Steps build new values, so the input stays as it was. */
-export function attempt<T>(step: Step<T>, input: unknown, check: Check, key: Key): T | typeof NO_MATCH {
+export function attempt<T>(
+  step: Step<T>,
+  input: unknown,
+  check: Check,
+  key: Key,
+): T | typeof NO_MATCH {
   const { trying, stopped } = check;
   check.trying = true;
   const result = step(input, check, key);
@@ -19,7 +24,7 @@ export function attempt<T>(step: Step<T>, input: unknown, check: Check, key: Key
 
 /** The members of a `oneOf` or an `anyOf`. */
 export class Union<T> {
-  private readonly word: "oneOf" | "anyOf";
+  readonly word: "oneOf" | "anyOf";
   private readonly members: readonly Step<T>[];
   /** Keys into `check.settled`: a value may match with conversions and not without. */
   private readonly exactly = Symbol();

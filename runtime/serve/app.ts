@@ -95,7 +95,9 @@ export function buildApp(definition: Definition, options: AppOptions): App {
   }
 
   const fetch: App["fetch"] = (request) =>
-    new Promise((respond) => pipeline.handle(new FetchRequest(request, definition.limits, respond)));
+    new Promise((respond) =>
+      pipeline.handle(new FetchRequest(request, definition.limits, respond)),
+    );
 
   return { log, listen, close, node, fetch };
 }

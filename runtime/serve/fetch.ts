@@ -1,7 +1,10 @@
 import type { Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 
-async function collect(stream: ReadableStream<Uint8Array> | null, limit: number): Promise<Buffer | undefined> {
+async function collect(
+  stream: ReadableStream<Uint8Array> | null,
+  limit: number,
+): Promise<Buffer | undefined> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   const reader = stream?.getReader();
@@ -44,7 +47,10 @@ export class FetchRequest implements Incoming {
 
   readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
     if (Number(this.header("content-length")) > limit) done(undefined);
-    else collect(this.#request.body, limit).then(done, (cause: unknown) => done(new Error("The body broke off", { cause })));
+    else
+      collect(this.#request.body, limit).then(done, (cause: unknown) =>
+        done(new Error("The body broke off", { cause })),
+      );
   }
 
   send(status: number, outgoing: OutgoingHeaders, body: string | Uint8Array | undefined): void {

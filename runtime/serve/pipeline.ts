@@ -33,7 +33,9 @@ export class Pipeline implements Host {
       if ("handler" in found) exchange.run(found);
       else exchange.serve(found);
     } else if (found[0]) {
-      const methods = found.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : [method]));
+      const methods = found.flatMap(({ method }) =>
+        method === "GET" ? ["GET", "HEAD"] : [method],
+      );
       const allow = [...new Set(methods)].sort().join(", ");
       new Exchange(this, request, found[0].style).refuse(failure(405), allow);
     } else if (next) {

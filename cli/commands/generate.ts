@@ -1,0 +1,35 @@
+import { Problems } from "../../generators/spec/problems.ts";
+import { printProblems, problemsAsJson } from "../diagnostics.ts";
+import { findProject } from "../disk.ts";
+import { changesAnything, regenerate } from "../regenerate.ts";
+import { changeLines, installLines, nextLines, runAsJson } from "../summary.ts";
+import { say, warn } from "../terminal.ts";
+
+export interface GenerateOptions {
+  readonly check?: boolean;
+  readonly dryRun?: boolean;
+  readonly force?: boolean;
+  readonly json?: boolean;
+}
+
+export async function generateCommand(start: string, options: GenerateOptions): Promise<number> {
+  const problems = new Problems();
+  const dry = Boolean(options.check ?? options.dryRun);
+  const root = findProject(start, problems);
+  const run =
+    root === undefined
+      ? undefined
+      : await regenerate(root, { force: options.force, dry }, problems);
+  const drifts = options.check === true && run !== undefined && changesAnything(run.plan);
+  const ok = run !== undefined && !drifts;
+  if (options.json) {
+    say([
+      JSON.stringify({ ok, ...runAsJson(run), problems: problemsAsJson(problems) }, undefined, 2),
+    ]);
+  } else {
+    printProblems(problems);
+    if (run) say([...changeLines(run, dry), ...(dry ? installLines(run) : nextLines(run))]);
+    if (drifts) warn(['The generated files are out of date. Run "whelk generate".']);
+  }
+  return ok ? 0 : 1;
+}

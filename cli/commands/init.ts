@@ -1,0 +1,91 @@
+import { basename, relative, resolve } from "node:path";
+import { ownPath } from "../../generators/own-files.ts";
+import { renderTemplate, TEMPLATES } from "../../generators/scaffold/project.ts";
+import { isProject } from "../../generators/spec/load.ts";
+import { Problems, quoted } from "../../generators/spec/problems.ts";
+import { suggestion } from "../../generators/spec/suggest.ts";
+import { printProblems } from "../diagnostics.ts";
+import { Folder, isFolder, type Pending } from "../disk.ts";
+import { regenerate } from "../regenerate.ts";
+import { changeLines, installLines } from "../summary.ts";
+import { say, shellWord } from "../terminal.ts";
+
+export interface InitOptions {
+  readonly template: string;
+  readonly listTemplates?: boolean;
+  readonly force?: boolean;
+}
+
+/** A new repository often has these already, and a project works without ours. */
+const DISPENSABLE = ["README.md", ".gitignore"];
+
+function templateFolder(template: string, start: string, problems: Problems): string | undefined {
+  if (Object.hasOwn(TEMPLATES, template))
+    return ownPath(`generators/scaffold/templates/${template}`);
+  if (isFolder(resolve(start, template))) return resolve(start, template);
+  const message = `${quoted(template)} is neither a built-in template nor a folder.${suggestion(template, Object.keys(TEMPLATES))}`;
+  return problems.add("bad-template", "--template", message);
+}
+
+function withoutClashes(files: readonly Pending[], target: Folder, problems: Problems): Pending[] {
+  if (isProject(target)) {
+    problems.add(
+      "file-exists",
+      target.root,
+      'This is a Whelk project already. To replace its files with the template\'s, add "--force".',
+    );
+    return [];
+  }
+  return files.filter(({ path }) => {
+    if (!target.exists(path)) return true;
+    if (!DISPENSABLE.includes(path))
+      problems.add(
+        "file-exists",
+        path,
+        'This file exists. Move it, or add "--force" to replace it.',
+      );
+    return false;
+  });
+}
+
+export async function initCommand(
+  start: string,
+  directory: string,
+  options: InitOptions,
+): Promise<number> {
+  if (options.listTemplates) {
+    say(Object.entries(TEMPLATES).map(([name, about]) => `${name.padEnd(10)}${about}`));
+    return 0;
+  }
+  const problems = new Problems();
+  const root = resolve(start, directory);
+  const source = templateFolder(options.template, start, problems);
+  const files =
+    source === undefined
+      ? []
+      : renderTemplate(new Folder(source, problems), basename(root), problems);
+  const pending = options.force ? files : withoutClashes(files, new Folder(root), problems);
+  const run = problems.failed
+    ? undefined
+    : await regenerate(root, { force: options.force, pending }, problems);
+  printProblems(problems);
+  if (!run) return 1;
+  const way = relative("", root);
+  const steps = [
+    ...(way === "" ? [] : [`cd ${shellWord(way.startsWith("-") ? `./${way}` : way)}`]),
+    "npm install",
+    "npm start",
+  ];
+  say([
+    ...changeLines(
+      run,
+      false,
+      pending.map(({ path }) => path),
+    ),
+    "",
+    "Next:",
+    ...steps.map((step) => `  ${step}`),
+    ...installLines(run),
+  ]);
+  return 0;
+}

@@ -1,0 +1,95 @@
+// The commands and their options. Each command's code is loaded only when it runs.
+
+import { Command, Option } from "commander";
+import { OWN_PACKAGE } from "../generators/own-files.ts";
+import type { GenerateOptions } from "./commands/generate.ts";
+import type { InitOptions } from "./commands/init.ts";
+
+function examples(...lines: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...lines.map(([command]) => command.length));
+  return `\nExamples:\n${lines.map(([command, about]) => `  ${command.padEnd(width)}  ${about}`).join("\n")}`;
+}
+
+/** `finish` is given the exit code of the command that ran. */
+export function buildProgram(finish: (code: number) => void): Command {
+  const program = new Command("whelk")
+    .description("Generates a fast, validated, standalone API server from YAML specs.")
+    .version(OWN_PACKAGE.version)
+    .option("-C <dir>", "run as if started in this folder")
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Add "--help" to see how to use it.')
+    .exitOverride()
+    .addHelpText(
+      "after",
+      examples(
+        ["whelk init my-api", "start a project"],
+        ["whelk add resource books", "add a spec, a handler and a test"],
+        ["whelk generate", "bring the code up to date with the specs"],
+      ),
+    );
+  const start = (): string => program.opts<{ C?: string }>().C ?? ".";
+
+  program
+    .command("init")
+    .description("start a working project")
+    .argument("[dir]", "where to put it", ".")
+    .option("--template <name-or-dir>", "a built-in template, or a folder of your own", "todo")
+    .option("--list-templates", "list the built-in templates")
+    .option("--force", "replace files that are in the way")
+    .addHelpText(
+      "after",
+      examples(
+        ["whelk init my-api", "a todo API to learn from"],
+        ["whelk init --template minimal", "one endpoint, in this folder"],
+        ["whelk init shop --template ../ours", "from your own Handlebars files"],
+      ),
+    )
+    .action(async (directory: string, options: InitOptions) => {
+      const { initCommand } = await import("./commands/init.ts");
+      finish(await initCommand(start(), directory, options));
+    });
+
+  program
+    .command("generate")
+    .description("write types, checks, stubs and the OpenAPI document")
+    .addOption(
+      new Option("--check", "write nothing, and exit with 1 if anything is out of date").conflicts(
+        "dryRun",
+      ),
+    )
+    .option("--dry-run", "write nothing, and show what would change")
+    .option("--force", "replace generated files that were edited")
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(
+        ["whelk generate", "after each change to a spec"],
+        ["whelk generate --check", "in CI"],
+        ["whelk generate --force", "after a merge conflict in src/generated/"],
+      ),
+    )
+    .action(async (options: GenerateOptions) => {
+      const { generateCommand } = await import("./commands/generate.ts");
+      finish(await generateCommand(start(), options));
+    });
+
+  const add = program.command("add").description("add a part to a project");
+
+  add
+    .command("resource")
+    .description("add a spec, its config entry, a handler and a test")
+    .argument("<name>", "the resource, which is mounted at /name")
+    .addHelpText(
+      "after",
+      examples(
+        ["whelk add resource books", "at /books"],
+        ["whelk add resource admin/users", "at /admin/users"],
+      ),
+    )
+    .action(async (name: string) => {
+      const { addResourceCommand } = await import("./commands/add-resource.ts");
+      finish(await addResourceCommand(start(), name));
+    });
+
+  return program;
+}

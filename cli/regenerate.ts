@@ -1,0 +1,86 @@
+// The main job, as each command that changes a project runs it.
+
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { generate } from "../generators/generate.ts";
+import type { Project } from "../generators/model/project.ts";
+import { versionOf } from "../generators/own-files.ts";
+import { normalized } from "../generators/plan/manifest.ts";
+import { planChanges, type Plan } from "../generators/plan/plan.ts";
+import type { Problems } from "../generators/spec/problems.ts";
+import { applyPlan } from "./apply.ts";
+import { Folder, type Pending } from "./disk.ts";
+import { progressOf } from "./terminal.ts";
+
+export interface RunOptions {
+  /** Replace generated files that were edited. */
+  readonly force?: boolean | undefined;
+  /** Only work out what would change. */
+  readonly dry?: boolean | undefined;
+  /** Files of the command's own, which are written along with the rest. */
+  readonly pending?: readonly Pending[];
+}
+
+export interface Run {
+  readonly root: string;
+  readonly project: Project;
+  readonly plan: Plan;
+  /** What `npm install` must be given, since an existing package.json is never edited. */
+  readonly missing: readonly string[];
+  readonly isInstalled: boolean;
+}
+
+function missingPackages(manifest: string | undefined, needed: readonly string[]): string[] {
+  if (manifest === undefined) return [];
+  let listed: object = {};
+  try {
+    listed =
+      (JSON.parse(normalized(manifest)) as { dependencies?: object } | null)?.dependencies ?? {};
+  } catch {
+    // npm will say what is wrong with it.
+  }
+  // `name@8` has nothing that a shell would read, as `name@^8.1` has.
+  const release = (name: string): string =>
+    /^\^?(0\.\d+|\d+)/.exec(versionOf(name))?.[1] ?? "latest";
+  return needed
+    .filter((name) => !Object.hasOwn(listed, name))
+    .map((name) => `${name}@${release(name)}`);
+}
+
+let imports = 0;
+
+/** Gives `undefined`, with the disk as it was, if `problems` has an error. */
+export async function regenerate(
+  root: string,
+  options: RunOptions,
+  problems: Problems,
+): Promise<Run | undefined> {
+  const { force = false, dry = false, pending = [] } = options;
+  const disk = new Folder(root, problems, pending);
+  const load = (path: string): Promise<unknown> =>
+    import(`${pathToFileURL(resolve(root, path)).href}?${++imports}`);
+  const generated = await generate(disk, load, problems);
+  const plan =
+    generated &&
+    (await planChanges(
+      generated.outputs,
+      disk,
+      { force, progress: progressOf("Formatting") },
+      problems,
+    ));
+  if (!generated || !plan) return undefined;
+  const missing = missingPackages(disk.text("package.json"), generated.packages);
+  if (!dry && !applyPlan(root, plan, pending, problems)) return undefined;
+  return {
+    root,
+    project: generated.project,
+    plan,
+    missing,
+    isInstalled: existsSync(join(root, "node_modules")),
+  };
+}
+
+export function changesAnything({ created, updated, removed, manifest }: Plan): boolean {
+  return created.length + updated.length + removed.length > 0 || manifest !== undefined;
+}

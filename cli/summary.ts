@@ -1,0 +1,115 @@
+import { relative, sep } from "node:path";
+import { GENERATED } from "../generators/output.ts";
+import { MANIFEST_PATH } from "../generators/plan/manifest.ts";
+import type { Orphan } from "../generators/plan/orphans.ts";
+import type { Plan, Write } from "../generators/plan/plan.ts";
+import { changesAnything, type Run } from "./regenerate.ts";
+import { colorsOf, counted, printable, shellWord } from "./terminal.ts";
+
+/** More paths than this, of one kind, are counted and not listed. */
+const MOST_LISTED = 12;
+
+function pathsOf(writes: readonly Write[]): string[] {
+  return writes.map(({ path }) => path);
+}
+
+function updatedPaths({ created, updated, removed, manifest }: Plan): string[] {
+  return manifest && created.length + updated.length + removed.length === 0
+    ? [MANIFEST_PATH]
+    : pathsOf(updated);
+}
+
+function listing(
+  verb: string,
+  paths: readonly string[],
+  paint: (text: string) => string,
+): string[] {
+  const groups = [`${GENERATED}/`, "src/handlers/", ""].map((folder, index, all) => ({
+    folder,
+    paths: paths.filter((path) => all.findIndex((one) => path.startsWith(one)) === index),
+  }));
+  return groups.reverse().flatMap(({ folder, paths: own }) => {
+    const shown =
+      own.length > MOST_LISTED && folder !== ""
+        ? [`${counted(own.length, "file")} in ${folder}`]
+        : own;
+    return shown.map((text) => `${paint(verb)} ${printable(text)}`);
+  });
+}
+
+function orphanLines({ path, renamedTo }: Orphan, label: string, root: string): string[] {
+  if (!renamedTo)
+    return [
+      `${label} ${printable(path)}: the spec no longer asks for it. Move its code or delete it.`,
+    ];
+  const [from, to] = [path, renamedTo.path].map((one) =>
+    shellWord(relative("", `${root}/${one}`).replaceAll(sep, "/")),
+  );
+  const up = (one: string): string => "../".repeat(one.split("/").length - 2);
+  const moved =
+    up(path) === up(renamedTo.path)
+      ? ""
+      : `, and "${up(path)}" to "${up(renamedTo.path)}" in its imports`;
+  return [
+    `${label} ${path}: its route is now that of ${renamedTo.newKey}. To move its code, run`,
+    `    mv ${from} ${to}`,
+    `  and in that file change Handler<"${renamedTo.oldKey}"> to Handler<"${renamedTo.newKey}">${moved}.`,
+  ];
+}
+
+/** What a run changed, or would. `own` are the files that the command itself made. */
+export function changeLines(
+  { plan, root }: Run,
+  dry: boolean,
+  own: readonly string[] = [],
+): string[] {
+  const { green, cyan, red, yellow } = colorsOf(process.stdout);
+  return [
+    ...listing(dry ? "would create" : "created", [...own, ...pathsOf(plan.created)], green),
+    ...listing(dry ? "would update" : "updated", updatedPaths(plan), cyan),
+    ...listing(dry ? "would remove" : "removed", plan.removed, red),
+    ...plan.orphans.flatMap((orphan) => orphanLines(orphan, yellow("orphaned"), root)),
+    ...(changesAnything(plan) ? [] : ["Everything is up to date."]),
+  ];
+}
+
+export function installLines({ missing }: Run): string[] {
+  return missing.length === 0
+    ? []
+    : [
+        "",
+        "The server needs packages that package.json lacks. Run:",
+        `npm install ${missing.join(" ")}`,
+      ];
+}
+
+/** What to do after a run that wrote. */
+export function nextLines(run: Run): string[] {
+  const { plan, isInstalled } = run;
+  const stubs = plan.created.filter(
+    ({ owner, path }) => owner === "user" && /^src\/\w+\//.test(path),
+  ).length;
+  const steps = [
+    ...(stubs > 0
+      ? [
+          `fill in the ${stubs === 1 ? "new stub, which answers" : `${stubs} new stubs, which answer`} 501 until then`,
+        ]
+      : []),
+    ...(isInstalled ? ['run "npm run typecheck"'] : ['run "npm install && npm start"']),
+  ];
+  return [
+    ...(changesAnything(plan) ? ["", `Next: ${steps.join(", and ")}.`] : []),
+    ...installLines(run),
+  ];
+}
+
+export function runAsJson(run: Run | undefined): object {
+  return {
+    created: pathsOf(run?.plan.created ?? []),
+    updated: run ? updatedPaths(run.plan) : [],
+    removed: run?.plan.removed ?? [],
+    orphaned:
+      run?.plan.orphans.map(({ path, renamedTo }) => ({ path, renamedTo: renamedTo?.path })) ?? [],
+    install: run?.missing ?? [],
+  };
+}

@@ -1,0 +1,53 @@
+import picocolors from "picocolors";
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+/** Colour only on a terminal, and not against the user's wish. */
+export function colorsOf(stream: NodeJS.WriteStream): Colors {
+  return picocolors.createColors(
+    stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb",
+  );
+}
+
+/** A user's text must not steer the terminal. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) =>
+    character === "\t" ? " " : "\ufffd",
+  );
+}
+
+export function say(lines: readonly string[]): void {
+  if (lines.length > 0) process.stdout.write(`${lines.join("\n")}\n`);
+}
+
+export function warn(lines: readonly string[]): void {
+  if (lines.length > 0) process.stderr.write(`${lines.join("\n")}\n`);
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A word that a shell reads as it stands. */
+export function shellWord(text: string): string {
+  if (/^[\w@%+=:,./-]+$/.test(text)) return text;
+  return /["$`\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
+}
+
+const QUIET_MS = 1000;
+
+/** Shows how far a job has come, once it has taken a while. */
+export function progressOf(job: string): (done: number, total: number) => void {
+  const { stderr } = process;
+  let next = performance.now() + QUIET_MS;
+  let shown = false;
+  return (done, total) => {
+    if (done === total) {
+      if (shown && stderr.isTTY) stderr.write("\r\u001b[K");
+    } else if (performance.now() >= next) {
+      shown = true;
+      next = performance.now() + (stderr.isTTY ? 100 : 5 * QUIET_MS);
+      stderr.write(stderr.isTTY ? `\r${job} ${done} of ${total}` : `${job} ${done} of ${total}\n`);
+    }
+  };
+}

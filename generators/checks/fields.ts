@@ -1,0 +1,52 @@
+// The fields of an object or of a group of parameters, copied into `result`.
+
+import { stringLiteral } from "../code/escape.ts";
+import type { Property } from "../model/schema.ts";
+import { isNumeric } from "../model/usage.ts";
+import type { Body } from "./body.ts";
+import { block, type Site } from "./piece.ts";
+import { mayLack, valuePiece } from "./values.ts";
+
+function isInherited(name: string): boolean {
+  return name in Object.prototype;
+}
+
+export function fieldOf(holder: string, name: string, body: Body): string {
+  const key = stringLiteral(name);
+  return isInherited(name)
+    ? `${body.module.runtime("schema/objects", "own")}(${holder}, ${key})`
+    : `${holder}[${key}]`;
+}
+
+export function siteOf({ name }: Property, source: string, hint: string): Site {
+  return { source, key: stringLiteral(name), local: name, hint: `${hint} ${name}` };
+}
+
+export function resultLine(properties: readonly Property[], body: Body): string {
+  const { module } = body;
+  const inherits = properties.some(
+    ({ name, schema }) => isInherited(name) && mayLack(schema, body),
+  );
+  if (inherits) return `const result = ${module.runtime("schema/objects", "bare")}();`;
+  return `const result: ${module.runtimeType("schema/objects", "Fields")} = {};`;
+}
+
+export function fieldLines({ name, schema }: Property, given: Site, body: Body): string[] {
+  const { module } = body;
+  const lines: string[] = [];
+  let site = given;
+  if (body.mode === "parse" && isNumeric(schema)) {
+    site = {
+      ...site,
+      source: `${module.runtime("schema/objects", "unlessEmpty")}(${site.source})`,
+    };
+  }
+  const optional = mayLack(schema, body);
+  if (optional) site = body.settle(site, lines);
+  const piece = valuePiece(schema, site, body);
+  const store = isInherited(name)
+    ? `${module.runtime("schema/objects", "define")}(result, ${site.key}, ${piece.value});`
+    : `result[${site.key}] = ${piece.value};`;
+  const kept = [...piece.lines, store];
+  return optional ? [...lines, `if (${site.source} !== undefined) ${block(kept)}`] : kept;
+}

@@ -1,0 +1,130 @@
+import { posix } from "node:path";
+import type { Project } from "../model/project.ts";
+import { GENERATED, HEADER, type Output } from "../output.ts";
+import { compareText } from "../spec/problems.ts";
+import { stringLiteral } from "./escape.ts";
+import { constantCase, Scope } from "./names.ts";
+import { render } from "./template.ts";
+
+type Settings = Pick<Project, "importExtension">;
+
+interface Binding {
+  readonly local: string;
+  isType: boolean;
+}
+
+/** How the file at `from` imports `target`: a `.ts` path within the project, or a package. */
+export function specifierOf(from: string, target: string, { importExtension }: Settings): string {
+  if (!target.endsWith(".ts")) return target;
+  const relative = posix.relative(posix.dirname(`/${from}`), `/${target}`).slice(0, -".ts".length);
+  const ending = importExtension === "none" ? "" : `.${importExtension}`;
+  return `${relative.startsWith("../") ? "" : "./"}${relative}${ending}`;
+}
+
+export function runtimePath(module: string): string {
+  return `${GENERATED}/runtime/${module}.ts`;
+}
+
+/** A generated TypeScript file while it is written. Its imports are computed from use. */
+export class Module {
+  readonly path: string;
+  readonly scope: Scope;
+  private readonly settings: Settings;
+  private readonly imports = new Map<string, Map<string, Binding>>();
+  private readonly lazy = new Set<string>();
+  private readonly constants = new Map<string, string>();
+  private readonly declarations: { group: string; code: string }[] = [];
+
+  /** `taken` are the names that the file's outline uses. */
+  constructor(path: string, settings: Settings, taken: readonly string[] = []) {
+    this.path = path;
+    this.settings = settings;
+    this.scope = new Scope(taken);
+  }
+
+  get isEmpty(): boolean {
+    return this.declarations.length === 0;
+  }
+
+  /** The local name of a value that `from` exports. */
+  value(from: string, name: string, wanted = name): string {
+    return this.bind(from, name, wanted, false);
+  }
+
+  /** As `value`, for a type. The name `*` imports them all. */
+  type(from: string, name: string, wanted = name): string {
+    return this.bind(from, name, wanted, true);
+  }
+
+  runtime(module: string, name: string): string {
+    return this.value(runtimePath(module), name);
+  }
+
+  runtimeType(module: string, name: string): string {
+    return this.type(runtimePath(module), name);
+  }
+
+  /** The specifier of a file that the code names by itself, as in `import()` or `export from`. */
+  specifier(target: string): string {
+    this.lazy.add(target);
+    return stringLiteral(specifierOf(this.path, target, this.settings));
+  }
+
+  /** Declares a constant once for each `code`. Constants come first in the file, in this order. */
+  constant(hint: string, code: string): string {
+    const name = this.constants.get(code) ?? this.scope.name(constantCase(hint));
+    this.constants.set(code, name);
+    return name;
+  }
+
+  /** Groups are sorted, so that what a spec asks for first does not reorder the file. */
+  declare(code: string, group = ""): void {
+    this.declarations.push({ group, code });
+  }
+
+  /** `outline` is written after the declarations. */
+  output(outline = ""): Output {
+    const text = render("code/module.ts", {
+      header: HEADER,
+      imports: [...this.imports]
+        .map(([from, names]) => this.importLine(from, names))
+        .sort(bySpecifier),
+      constants: [...this.constants].map(([code, name]) => ({ name, code })),
+      declarations: this.declarations.toSorted((one, other) => compareText(one.group, other.group)),
+      outline,
+    });
+    return { path: this.path, text, owner: "whelk", uses: [...this.imports.keys(), ...this.lazy] };
+  }
+
+  private bind(from: string, name: string, wanted: string, isType: boolean): string {
+    if (from === this.path) return name;
+    const names = this.imports.get(from) ?? new Map<string, Binding>();
+    this.imports.set(from, names);
+    const binding = names.get(name) ?? { local: this.scope.name(wanted), isType };
+    binding.isType &&= isType;
+    names.set(name, binding);
+    return binding.local;
+  }
+
+  private importLine(from: string, names: ReadonlyMap<string, Binding>): ImportLine {
+    const specifier = stringLiteral(specifierOf(this.path, from, this.settings));
+    const allTypes = [...names.values()].every(({ isType }) => isType);
+    const items = [...names]
+      .sort(([one], [other]) => compareText(one, other))
+      .map(
+        ([name, { local, isType }]) =>
+          `${isType && !allTypes ? "type " : ""}${name}${local === name ? "" : ` as ${local}`}`,
+      );
+    const list = names.has("*") ? items.join() : `{ ${items.join(", ")} }`;
+    return { specifier, names: allTypes ? `type ${list}` : list };
+  }
+}
+
+interface ImportLine {
+  readonly specifier: string;
+  readonly names: string;
+}
+
+function bySpecifier(one: ImportLine, other: ImportLine): number {
+  return compareText(one.specifier, other.specifier);
+}

@@ -1,0 +1,77 @@
+/** Words that cannot name a variable, and globals that generated code relies on. */
+const RESERVED = new Set(
+  `
+  any arguments as async await bigint boolean break case catch class const continue debugger default
+  delete do else enum eval export extends false finally for function if implements import in
+  instanceof interface let never new null number object of package private protected public return
+  static string super switch symbol this throw true try type typeof undefined unknown var void while
+  with yield exports require Array Date Exclude Infinity JSON NaN Object Promise Readonly Record Set
+  ArrayBuffer AsyncIterable Blob File Generator Iterable Omit Partial Pick ReadableStream ReadonlySet
+  Request Response ReturnType Awaited Uint8Array
+`
+    .trim()
+    .split(/\s+/),
+);
+
+function wordsOf(text: string): string[] {
+  return text.split(/[^\p{L}\p{N}]+/u).filter((word) => word !== "");
+}
+
+function capitalized(word: string): string {
+  const [first = "", ...rest] = word;
+  return first.toUpperCase() + rest.join("");
+}
+
+export function pascalCase(text: string): string {
+  return wordsOf(text).map(capitalized).join("");
+}
+
+export function camelCase(text: string): string {
+  const [first = "", ...rest] = wordsOf(text);
+  const [initial = "", ...others] = first;
+  const head =
+    first === first.toUpperCase() ? first.toLowerCase() : initial.toLowerCase() + others.join("");
+  return head + rest.map(capitalized).join("");
+}
+
+export function constantCase(text: string): string {
+  return wordsOf(text.replace(/(?<=\p{Ll}|\d)(?=\p{Lu})/gu, " "))
+    .join("_")
+    .toUpperCase();
+}
+
+/** Text without its accents, so that less is lost when only ASCII is kept. */
+export function unaccented(text: string): string {
+  return text.normalize("NFKD").replace(/\p{M}/gu, "");
+}
+
+/** Hands out the identifiers of one scope, each once. */
+export class Scope {
+  private readonly taken: Set<string>;
+  /** The names of inner scopes, which a later name of this one must not be hidden by. */
+  private readonly inner = new Set<string>();
+  private readonly counts = new Map<string, number>();
+  private readonly outer: Scope | undefined;
+
+  constructor(taken: Iterable<string> = [], outer?: Scope) {
+    this.taken = new Set(taken);
+    this.outer = outer;
+  }
+
+  private has(name: string): boolean {
+    return this.taken.has(name) || (this.outer?.has(name) ?? RESERVED.has(name));
+  }
+
+  /** An identifier near `wanted`. It is ASCII, which every compiler target reads alike. */
+  name(wanted: string): string {
+    const ascii = unaccented(wanted).replace(/\W/g, "").slice(0, 80) || "unnamed";
+    const base = /^\d/.test(ascii) ? `_${ascii}` : ascii;
+    let count = this.counts.get(base) ?? 1;
+    let name = base;
+    while (this.has(name) || this.inner.has(name)) name = `${base}${++count}`;
+    this.counts.set(base, count);
+    this.taken.add(name);
+    this.outer?.inner.add(name);
+    return name;
+  }
+}

@@ -1,0 +1,88 @@
+// From a project's spec files to the list of files that they ask for. Nothing here writes.
+
+import { Checks } from "./checks/writer.ts";
+import { editorSchemas } from "./editor/editor-schemas.ts";
+import { buildProject } from "./model/build.ts";
+import type { Endpoint, Project } from "./model/project.ts";
+import { buildDocument } from "./openapi/document.ts";
+import { documentFiles } from "./openapi/files.ts";
+import { transformed, type Importer } from "./openapi/transform.ts";
+import type { Output } from "./output.ts";
+import { packageFiles, packagesOf } from "./package/package-files.ts";
+import { appFile } from "./server/app-file.ts";
+import { resourceFile } from "./server/resource.ts";
+import { runtimeFiles } from "./server/runtime-files.ts";
+import { Styles } from "./server/styles.ts";
+import { loadSpec, type ProjectFiles } from "./spec/load.ts";
+import type { Problems } from "./spec/problems.ts";
+import { stubFiles } from "./stubs/stubs.ts";
+import { resourceTypes, type EndpointTypes } from "./types/endpoint-types.ts";
+import { indexFile } from "./types/index-file.ts";
+import { NamedTypes } from "./types/named-types.ts";
+
+export interface Generated {
+  readonly project: Project;
+  /** Not yet formatted. */
+  readonly outputs: readonly Output[];
+  /** What the server needs from npm. */
+  readonly packages: readonly string[];
+}
+
+export function readProject(files: ProjectFiles, problems: Problems): Project | undefined {
+  const spec = loadSpec(files, problems);
+  const project = spec && buildProject(spec, problems);
+  return problems.failed ? undefined : project;
+}
+
+function typeFiles(project: Project): Output[] {
+  const types = new NamedTypes(project);
+  const endpoints = new Map<Endpoint, EndpointTypes>();
+  const resources = project.resources
+    .filter((one) => one.endpoints.length > 0)
+    .map((one) => resourceTypes(one, project, types, endpoints));
+  return [indexFile(project, types, endpoints), ...resources, types.output()];
+}
+
+function serverFiles(project: Project): Output[] {
+  const checks = new Checks(project);
+  const shared = { project, checks, styles: new Styles(project, checks) };
+  const resources = project.resources
+    .filter((one) => one.endpoints.length > 0)
+    .map((one) => resourceFile(one, shared));
+  return [appFile(shared), ...resources, ...shared.styles.outputs(), ...checks.outputs()];
+}
+
+export async function generate(
+  files: ProjectFiles,
+  load: Importer,
+  problems: Problems,
+): Promise<Generated | undefined> {
+  const project = readProject(files, problems);
+  if (!project) return undefined;
+  const { transform } = project.openapi;
+  const plain = buildDocument(project);
+  const document = transform ? await transformed(plain, transform, load, problems) : plain;
+  if (!document) return undefined;
+  const code = [
+    ...typeFiles(project),
+    ...serverFiles(project),
+    ...documentFiles(document, project),
+  ];
+  const outputs = [
+    ...code,
+    ...runtimeFiles(code, project),
+    ...editorSchemas(),
+    ...stubFiles(project),
+  ];
+  const packages = packagesOf(outputs);
+  if (!files.list("").includes("package.json")) {
+    outputs.push(
+      ...packageFiles(
+        project,
+        packages,
+        files.list("test").some((path) => path.endsWith(".test.ts")),
+      ),
+    );
+  }
+  return { project, outputs, packages };
+}

@@ -1,0 +1,190 @@
+import { isEmail } from "../../runtime/formats/email.ts";
+import { isHostname } from "../../runtime/formats/hostname.ts";
+import { isIpv4, isIpv6 } from "../../runtime/formats/ip.ts";
+import { isDate, isDateTime, isDuration, isTime } from "../../runtime/formats/time.ts";
+import { isBase64, isInt32, isUuid } from "../../runtime/formats/tokens.ts";
+import { isUri, isUriReference } from "../../runtime/formats/uri.ts";
+import { canonical, hasDuplicates } from "../../runtime/schema/equality.ts";
+import { toJson } from "../../runtime/schema/json-text.ts";
+import { isLonger, isShorter } from "../../runtime/schema/length.ts";
+import { isMultiple } from "../../runtime/schema/multiple.ts";
+import type { STRING_FORMATS } from "../spec/schema-keys.ts";
+import type { Json } from "../spec/tree.ts";
+import type { ArraySchema, NumberSchema, ObjectSchema, Schema, StringSchema } from "./schema.ts";
+import { valuesOf } from "./usage.ts";
+
+/** What a constraint needs in order to write its check. */
+export interface CodeTools {
+  /** Imports a function of the runtime, and gives its name. */
+  runtime(module: string, name: string): string;
+  /** Declares a constant of the module, and gives its name. */
+  constant(hint: string, code: string): string;
+  literal(value: Json): string;
+  regex(pattern: RegExp): string;
+}
+
+/**
+ * One keyword of a schema, twice over: as a test, for the defaults and examples of a spec, and as
+ * code, for requests and responses. They stand side by side so that they cannot drift apart.
+ */
+export interface Constraint<T> {
+  /** The last word of the error: `minimum(18)`. */
+  readonly word: string;
+  fails(value: T): boolean;
+  /** An expression that is true if `value` fails. */
+  code(value: string, tools: CodeTools): string;
+}
+
+const FORMATS: Readonly<
+  Record<(typeof STRING_FORMATS)[number], readonly [string, (text: string) => boolean]>
+> = {
+  "date-time": ["time", isDateTime],
+  date: ["time", isDate],
+  time: ["time", isTime],
+  duration: ["time", isDuration],
+  email: ["email", isEmail],
+  hostname: ["hostname", isHostname],
+  ipv4: ["ip", isIpv4],
+  ipv6: ["ip", isIpv6],
+  uri: ["uri", isUri],
+  "uri-reference": ["uri", isUriReference],
+  uuid: ["tokens", isUuid],
+  byte: ["tokens", isBase64],
+};
+
+type Size = number | bigint;
+
+const COMPARISONS = {
+  "<": (value: Size, limit: Size) => value < limit,
+  ">": (value: Size, limit: Size) => value > limit,
+  "<=": (value: Size, limit: Size) => value <= limit,
+  ">=": (value: Size, limit: Size) => value >= limit,
+};
+
+function bound(
+  keyword: string,
+  failsIf: keyof typeof COMPARISONS,
+  limit: Size | undefined,
+): Constraint<Size>[] {
+  if (limit === undefined) return [];
+  return [
+    {
+      word: `${keyword}(${limit})`,
+      fails: (value) => COMPARISONS[failsIf](value, limit),
+      code: (value, tools) => `${value} ${failsIf} ${tools.literal(limit)}`,
+    },
+  ];
+}
+
+function length(
+  keyword: string,
+  test: typeof isShorter,
+  limit: number | undefined,
+): Constraint<string>[] {
+  if (limit === undefined) return [];
+  return [
+    {
+      word: `${keyword}(${limit})`,
+      fails: (value) => test(value, limit),
+      code: (value, tools) => `${tools.runtime("schema/length", test.name)}(${value}, ${limit})`,
+    },
+  ];
+}
+
+function format<T>(name: string, module: string, test: (value: T) => boolean): Constraint<T> {
+  return {
+    word: `format(${name})`,
+    fails: (value) => !test(value),
+    code: (value, tools) => `!${tools.runtime(`formats/${module}`, test.name)}(${value})`,
+  };
+}
+
+/** Lengths come first, so that `maxLength` bounds what a pattern has to search. */
+export function stringConstraints(schema: StringSchema): Constraint<string>[] {
+  const constraints = [
+    ...length("minLength", isShorter, schema.minLength || undefined),
+    ...length("maxLength", isLonger, schema.maxLength),
+  ];
+  const { pattern } = schema;
+  if (pattern) {
+    constraints.push({
+      word: `pattern(${schema.patternText})`,
+      fails: (value) => !pattern.test(value),
+      code: (value, tools) => `!${tools.constant("pattern", tools.regex(pattern))}.test(${value})`,
+    });
+  }
+  const known = Object.entries(FORMATS).find(([name]) => name === schema.format);
+  return known ? [...constraints, format(known[0], ...known[1])] : constraints;
+}
+
+export function numberConstraints(schema: NumberSchema): Constraint<Size>[] {
+  const constraints = [
+    ...bound("minimum", "<", schema.minimum),
+    ...bound("exclusiveMinimum", "<=", schema.exclusiveMinimum),
+    ...bound("maximum", ">", schema.maximum),
+    ...bound("exclusiveMaximum", ">=", schema.exclusiveMaximum),
+  ];
+  const { multipleOf } = schema;
+  if (multipleOf !== undefined) {
+    constraints.push({
+      word: `multipleOf(${multipleOf})`,
+      fails: (value) => !isMultiple(value, multipleOf),
+      code: (value, tools) =>
+        `!${tools.runtime("schema/multiple", "isMultiple")}(${value}, ${tools.literal(multipleOf)})`,
+    });
+  }
+  return schema.format === "int32"
+    ? [...constraints, format("int32", "tokens", isInt32)]
+    : constraints;
+}
+
+/** Constraints on the number of items or keys. */
+export function countConstraints(schema: ArraySchema | ObjectSchema): Constraint<Size>[] {
+  return schema.kind === "array"
+    ? [
+        ...bound("minItems", "<", schema.minItems || undefined),
+        ...bound("maxItems", ">", schema.maxItems),
+      ]
+    : [
+        ...bound("minProperties", "<", schema.minProperties || undefined),
+        ...bound("maxProperties", ">", schema.maxProperties),
+      ];
+}
+
+export const UNIQUE_ITEMS: Constraint<readonly unknown[]> = {
+  word: "uniqueItems",
+  fails: hasDuplicates,
+  code: (value, tools) => `${tools.runtime("schema/equality", "hasDuplicates")}(${value})`,
+};
+
+function valuesWord(schema: Schema, values: readonly Json[]): string {
+  const listed = values
+    .map((value) => (typeof value === "string" ? value : toJson(value)))
+    .join(", ");
+  return `${schema.const ? "const" : "enum"}(${listed.length > 200 ? `${listed.slice(0, 200)}…` : listed})`;
+}
+
+/** The constraint of `enum` or `const`. */
+export function valueConstraints(schema: Schema): Constraint<unknown>[] {
+  const values = valuesOf(schema);
+  if (!values) return [];
+  const texts = new Set(values.map(canonical));
+  const sameType = ["string", "number", "integer", "boolean"].includes(schema.kind);
+  const scalars = values
+    .filter((value) => value !== null)
+    .map((value) => (typeof value === "bigint" ? Number(value) : value));
+  return [
+    {
+      word: valuesWord(schema, values),
+      fails: (value) => !texts.has(canonical(value)),
+      code(value, tools) {
+        if (sameType && scalars.length === 1)
+          return `${value} !== ${tools.literal(scalars[0] ?? null)}`;
+        const set = sameType
+          ? `new Set<unknown>(${tools.literal(scalars)})`
+          : `new ${tools.runtime("schema/equality", "ValueSet")}(${tools.literal(values)})`;
+        return `!${tools.constant("values", set)}.has(${value})`;
+      },
+    },
+  ];
+}

@@ -1,0 +1,149 @@
+import { camelCase } from "../code/names.ts";
+import type { ResourceSpec } from "../spec/load.ts";
+import { checkFileName, NameRegister } from "../spec/names.ts";
+import { quoted, type Place } from "../spec/problems.ts";
+import type { EndpointSpec } from "../spec/resource-keys.ts";
+import { outlineOf, parsePath, parseRoute, placeholdersOf } from "../spec/route.ts";
+import type { Located, Named } from "../spec/shapes.ts";
+import { suggestion } from "../spec/suggest.ts";
+import { refuseEmpty } from "./check-schema.ts";
+import { readAllParameters, type Readers } from "./parameters.ts";
+import type { Endpoint } from "./project.ts";
+import { readResponses } from "./responses.ts";
+
+function keyOf(resource: ResourceSpec, name: string): string {
+  return `${resource.key}.${name.normalize()}`;
+}
+
+/** Reads endpoints, and keeps what must be unique across a project so. */
+export class EndpointReader {
+  private readonly readers: Readers;
+  private readonly incomplete: boolean;
+  /** The `handler` that each endpoint names, as a whole key. */
+  private readonly shares = new Map<string, Located<string> | undefined>();
+  private readonly routes = new Map<string, Place>();
+  private readonly operationIds = new Set<string>();
+
+  constructor(resources: readonly ResourceSpec[], incomplete: boolean, readers: Readers) {
+    this.readers = readers;
+    this.incomplete = incomplete;
+    const ids = new NameRegister("id", readers.problems, { caseBlind: false });
+    for (const resource of resources) {
+      for (const {
+        name,
+        value: { id, handler },
+      } of resource.endpoints) {
+        if (id && ids.claim(id.value, id.at)) this.operationIds.add(id.value);
+        const shared = handler && {
+          ...handler,
+          value: handler.value.includes(".") ? handler.value : keyOf(resource, handler.value),
+        };
+        this.shares.set(keyOf(resource, name), shared);
+      }
+    }
+  }
+
+  read(resource: ResourceSpec): Endpoint[] {
+    const { problems } = this.readers;
+    const base = resource.mount.path && parsePath(resource.mount.path, problems);
+    const names = new NameRegister("endpoint", problems, { caseBlind: true });
+    return resource.endpoints.map((named) => {
+      if (checkFileName("an endpoint", named.name.normalize(), named.at, problems))
+        names.claim(named.name, named.at);
+      return this.endpoint(resource, base, named);
+    });
+  }
+
+  claimRoute(method: string, path: string, at: Place): void {
+    const identity = `${method} ${outlineOf(path)}`;
+    const first = this.routes.get(identity);
+    if (first)
+      this.readers.problems.add("duplicate-route", at, `${method} ${path} is declared twice.`, {
+        at: first,
+        note: "the other is here",
+      });
+    else this.routes.set(identity, at);
+  }
+
+  private endpoint(
+    resource: ResourceSpec,
+    base: string | undefined,
+    { name, at, value: spec }: Named<EndpointSpec>,
+  ): Endpoint {
+    const { schemas, problems } = this.readers;
+    const key = keyOf(resource, name);
+    const route = this.route(spec, base);
+    const request = spec.request && schemas.read(spec.request);
+    if (request) refuseEmpty(request, problems);
+    if (request && (route?.method === "GET" || route?.method === "HEAD")) {
+      problems.add(
+        "unusual-body",
+        request.at,
+        `Browsers and many proxies send no body with ${route.method}. Did you mean POST, or query parameters?`,
+      );
+    }
+    return {
+      name: name.normalize(),
+      key,
+      at,
+      method: route?.method ?? "GET",
+      path: route?.path ?? "/",
+      operationId: spec.id?.value ?? this.defaultId(key),
+      summary: spec.summary,
+      description: spec.description,
+      deprecated: spec.deprecated ?? false,
+      handler: this.handlerOf(key),
+      parameters: readAllParameters(spec, route && placeholdersOf(route.path), this.readers),
+      request,
+      ...readResponses(spec, at, this.readers),
+    };
+  }
+
+  private route(
+    spec: EndpointSpec,
+    base: string | undefined,
+  ): Pick<Endpoint, "method" | "path"> | undefined {
+    const { problems } = this.readers;
+    const route = spec.route && parseRoute(spec.route, problems);
+    if (!spec.route || !route || base === undefined) return undefined;
+    const path = base + route.path || "/";
+    const twice = placeholdersOf(path).find((name, index, all) => all.indexOf(name) < index);
+    if (twice !== undefined)
+      return problems.add(
+        "bad-route",
+        spec.route.at,
+        `${path} has the placeholder ${quoted(twice)} twice. Rename one.`,
+      );
+    this.claimRoute(route.method, path, spec.route.at);
+    return { method: route.method, path };
+  }
+
+  private defaultId(key: string): string {
+    const plain = camelCase(key) || "operation";
+    let id = plain;
+    for (let number = 2; this.operationIds.has(id); number++) id = `${plain}${number}`;
+    this.operationIds.add(id);
+    return id;
+  }
+
+  private handlerOf(key: string): string {
+    const { problems } = this.readers;
+    const shared = this.shares.get(key);
+    if (!shared) return key;
+    if (!this.shares.has(shared.value) && !this.incomplete) {
+      const others = [...this.shares.keys()].filter((other) => other !== key);
+      problems.add(
+        "unknown-name",
+        shared.at,
+        `There is no endpoint ${quoted(shared.value)}.${suggestion(shared.value, others)}`,
+      );
+    } else if (this.shares.get(shared.value)) {
+      problems.add(
+        "bad-value",
+        shared.at,
+        `${quoted(shared.value)} has no handler of its own. Name an endpoint that has one.`,
+      );
+    }
+    return shared.value;
+  }
+}

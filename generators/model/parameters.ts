@@ -1,0 +1,117 @@
+import { NameRegister } from "../spec/names.ts";
+import { quoted, type Problems } from "../spec/problems.ts";
+import type { EndpointSpec } from "../spec/resource-keys.ts";
+import { queryKeys } from "../spec/schema-keys.ts";
+import type { Named } from "../spec/shapes.ts";
+import { suggestion } from "../spec/suggest.ts";
+import type { Node } from "../spec/tree.ts";
+import type { Endpoint, Location, Parameter } from "./project.ts";
+import type { SchemaReader } from "./read-schema.ts";
+import type { Schema } from "./schema.ts";
+import { alternativesOf, childrenOf, resolve } from "./usage.ts";
+
+export interface Readers {
+  readonly schemas: SchemaReader;
+  readonly problems: Problems;
+}
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+function isScalar(schema: Schema): boolean {
+  return alternativesOf(schema).every(
+    ({ kind }) => kind !== "object" && kind !== "array" && kind !== "empty",
+  );
+}
+
+/** Whether text can spell the value: a scalar, or a list of scalars. */
+function isFlat(schema: Schema): boolean {
+  return alternativesOf(schema).every((one) => isScalar(one.kind === "array" ? one.items : one));
+}
+
+function faultIn({ schema, style, explode }: Parameter, location: Location): string | undefined {
+  const core = resolve(schema);
+  if (core.kind === "broken") return undefined;
+  if (location === "path" && schema.required === false) {
+    return "A path parameter cannot be optional. Declare one endpoint with it and one without.";
+  }
+  if (location !== "query")
+    return isFlat(schema)
+      ? undefined
+      : `A ${location} value must be a scalar or an array of scalars.`;
+  if (style === "deepObject") {
+    return alternativesOf(schema).some(({ kind }) => kind === "object")
+      ? undefined
+      : 'The style "deepObject" is for objects.';
+  }
+  if (core.kind === "object") {
+    const fits = childrenOf(core).every(explode ? isFlat : isScalar);
+    return fits ? undefined : 'An object in a query can nest only with "style: deepObject".';
+  }
+  if (!isFlat(schema))
+    return 'A query value must be a scalar, an array of scalars, or an object. A union of objects needs "style: deepObject".';
+  return style !== "form" && isScalar(schema)
+    ? `The style "${style}" is for arrays and objects.`
+    : undefined;
+}
+
+/** Reads the parameters of one location. Response headers are read as `header`. */
+export function readParameters(
+  declared: readonly Named<Node>[],
+  location: Location,
+  { schemas, problems }: Readers,
+): Parameter[] {
+  const register = new NameRegister(location, problems, { caseBlind: location === "header" });
+  return declared.map(({ name, at, value }) => {
+    register.claim(name, at);
+    if (location === "header" || location === "cookie" ? !TOKEN.test(name) : name === "") {
+      problems.add("bad-name", at, `${quoted(name)} cannot name a ${location} in HTTP.`);
+    }
+    const { schema, extras } =
+      location === "query" ? schemas.readWith(value, queryKeys) : { schema: schemas.read(value) };
+    const style = extras?.style ?? "form";
+    const parameter = {
+      name,
+      schema,
+      style,
+      explode: style === "deepObject" || (extras?.explode ?? style === "form"),
+    };
+    const fault = faultIn(parameter, location);
+    if (fault) problems.add("bad-parameter", value.at, fault);
+    return parameter;
+  });
+}
+
+/** `placeholders` is `undefined` if the route could not be read. */
+export function readAllParameters(
+  spec: EndpointSpec,
+  placeholders: readonly string[] | undefined,
+  readers: Readers,
+): Endpoint["parameters"] {
+  const { path = [], query = [], header = [], cookie = [] } = spec.parameters ?? {};
+  for (const { name, at } of path) {
+    if (!placeholders || placeholders.includes(name)) continue;
+    const advice = suggestion(name, placeholders) || ` Add it to the route as /:${name}.`;
+    readers.problems.add(
+      "unknown-parameter",
+      at,
+      `The path has no placeholder ${quoted(name)}.${advice}`,
+    );
+  }
+  const declared = readParameters(path, "path", readers);
+  const text: Schema = { kind: "string", at: spec.node.at, rules: [] };
+  return {
+    path: (placeholders ?? []).map((name) => {
+      const parameter = declared.find((one) => one.name === name) ?? {
+        name,
+        schema: text,
+        style: "form",
+        explode: true,
+      };
+      // A named schema may be optional elsewhere, but a matched path has all its values.
+      return { ...parameter, schema: { ...parameter.schema, required: true, default: null } };
+    }),
+    query: readParameters(query, "query", readers),
+    header: readParameters(header, "header", readers),
+    cookie: readParameters(cookie, "cookie", readers),
+  };
+}

@@ -1,0 +1,88 @@
+import {
+  LOCATIONS,
+  type Endpoint,
+  type Location,
+  type Parameter,
+  type Resource,
+} from "../model/project.ts";
+import type { Schema, View } from "../model/schema.ts";
+import { alternativesOf, isRequired, said } from "../model/usage.ts";
+import type { JsonObject } from "../spec/tree.ts";
+import type { Components } from "./components.ts";
+import { describeResponses } from "./responses.ts";
+import { defined, type SchemaDescriber } from "./schemas.ts";
+
+export interface Describers {
+  readonly components: Components;
+  readonly schemas: SchemaDescriber;
+}
+
+/** What a parameter and a response header have in common. */
+export function describeValue(
+  schema: Schema,
+  view: View,
+  hint: string,
+  { schemas }: Describers,
+): JsonObject {
+  // Text has no lone value apart from a list of one, so `lax` says nothing here.
+  const plain = {
+    ...schema,
+    description: undefined,
+    deprecated: undefined,
+    ...(schema.kind === "array" && { lax: false }),
+  };
+  return defined({
+    description: said(schema, "description"),
+    required: isRequired(schema) || undefined,
+    deprecated: said(schema, "deprecated") || undefined,
+    schema: schemas.describe(plain, { view, hint }),
+  });
+}
+
+function serialization({ schema, style, explode }: Parameter, location: Location): JsonObject {
+  if (alternativesOf(schema).every(({ kind }) => kind !== "array" && kind !== "object")) return {};
+  if (location === "cookie") return { explode: false };
+  return location === "query" && (style !== "form" || !explode) ? { style, explode } : {};
+}
+
+function describeRequest(
+  { request, operationId }: Endpoint,
+  { requestFormats }: Resource,
+  { schemas }: Describers,
+): JsonObject | undefined {
+  if (!request) return undefined;
+  const schema = schemas.describe(request, { view: "input", hint: `${operationId}_request` });
+  return defined({
+    description: said(request, "description"),
+    required: isRequired(request),
+    content: Object.fromEntries(requestFormats.map(({ contentType }) => [contentType, { schema }])),
+  });
+}
+
+/** `placeholders` are the names that the document's path has, in order. */
+export function describeOperation(
+  endpoint: Endpoint,
+  resource: Resource,
+  placeholders: readonly string[],
+  describers: Describers,
+): JsonObject {
+  const { operationId, summary, description, deprecated } = endpoint;
+  const parameters = LOCATIONS.flatMap((location) =>
+    endpoint.parameters[location].map((parameter, index) => ({
+      name: location === "path" ? placeholders[index] : parameter.name,
+      in: location,
+      ...serialization(parameter, location),
+      ...describeValue(parameter.schema, "input", `${operationId}_${parameter.name}`, describers),
+    })),
+  );
+  return defined({
+    tags: [resource.tag],
+    operationId,
+    summary,
+    description,
+    deprecated: deprecated || undefined,
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody: describeRequest(endpoint, resource, describers),
+    responses: describeResponses(endpoint, resource, describers),
+  });
+}

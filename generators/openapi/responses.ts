@@ -1,0 +1,83 @@
+import { phraseOf } from "../../runtime/response/failure.ts";
+import { inputsOf, type Endpoint, type Resource, type Response } from "../model/project.ts";
+import type { JsonObject } from "../spec/tree.ts";
+import { describeValue, type Describers } from "./operations.ts";
+import { defined } from "./schemas.ts";
+import { errorMediaType, errorSchema, wrapped } from "./wrappers.ts";
+
+const RANGES: Readonly<Record<string, string>> = {
+  "2XX": "Success",
+  "3XX": "Redirection",
+  "4XX": "Client error",
+  "5XX": "Server error",
+  default: "Any other answer",
+};
+
+/** The errors that Whelk itself is likely to send for an endpoint. */
+function ownStatuses(endpoint: Endpoint): string[] {
+  return inputsOf(endpoint).length > 0 ? ["400", "500"] : ["500"];
+}
+
+/** The declared response that describes a status. */
+function coverOf(status: string, { responses }: Endpoint): Response | undefined {
+  const keys = [status, `${status[0]}XX`, "default"];
+  return keys.map((key) => responses.find((response) => response.status === key)).find(Boolean);
+}
+
+function contentOf(
+  response: Response,
+  endpoint: Endpoint,
+  resource: Resource,
+  describers: Describers,
+): JsonObject | undefined {
+  const { status, body } = response;
+  const isOwn = ownStatuses(endpoint).some((own) => coverOf(own, endpoint) === response);
+  const content = new Map<string, JsonObject[]>();
+  if (typeof body !== "string") {
+    const hint = `${endpoint.operationId}_${status}`;
+    const plain = describers.schemas.describe(body, { view: "output", hint });
+    content.set(resource.formatter.contentType, [
+      status.startsWith("2") ? wrapped(plain, resource.wrapper, hint, describers) : plain,
+    ]);
+  }
+  if (body === "wrapper" || isOwn) {
+    const type = errorMediaType(resource);
+    content.set(type, [
+      ...(content.get(type) ?? []),
+      errorSchema(resource.wrapper, status, describers),
+    ]);
+  }
+  const entries = [...content].map(([type, schemas]) => [
+    type,
+    { schema: schemas.length > 1 ? { anyOf: schemas } : schemas[0] },
+  ]);
+  return entries.length > 0 ? (Object.fromEntries(entries) as JsonObject) : undefined;
+}
+
+export function describeResponses(
+  declared: Endpoint,
+  resource: Resource,
+  describers: Describers,
+): JsonObject {
+  const implied = ownStatuses(declared)
+    .filter((status) => !coverOf(status, declared))
+    .map((status): Response => ({ status, description: undefined, body: "wrapper", headers: [] }));
+  const endpoint = { ...declared, responses: [...declared.responses, ...implied] };
+  return Object.fromEntries(
+    endpoint.responses.map((response) => {
+      const { status, description, headers } = response;
+      const described = headers.map(({ name, schema }) => [
+        name,
+        describeValue(schema, "output", name, describers),
+      ]);
+      return [
+        status,
+        defined({
+          description: description ?? RANGES[status] ?? phraseOf(Number(status)),
+          headers: headers.length > 0 ? (Object.fromEntries(described) as JsonObject) : undefined,
+          content: contentOf(response, endpoint, resource, describers),
+        }),
+      ];
+    }),
+  );
+}

@@ -1,0 +1,77 @@
+// The files that make a folder a Node project. They are written only where there is no package.json.
+
+import { specifierOf } from "../code/module.ts";
+import { unaccented } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import type { Project } from "../model/project.ts";
+import { PATHS, type Output } from "../output.ts";
+import { versionOf } from "../own-files.ts";
+import { compareText } from "../spec/problems.ts";
+
+const TOOLS = ["@types/node", "tsx", "typescript"];
+
+/** The packages that generated code imports. */
+export function packagesOf(outputs: readonly Output[]): string[] {
+  const bare = outputs
+    .flatMap(({ uses = [] }) => uses)
+    .filter((used) => !used.endsWith(".ts") && !used.startsWith("node:"));
+  return [
+    ...new Set(bare.map((specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? specifier)),
+  ].sort(compareText);
+}
+
+/** A name that npm takes, from any text. */
+export function packageName(title: string): string {
+  return (
+    unaccented(title)
+      .toLowerCase()
+      .replace(/[^a-z\d]+/g, "-")
+      .slice(0, 100)
+      .replace(/^-|-$/g, "") || "api"
+  );
+}
+
+function ranges(names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, versionOf(name)]));
+}
+
+function packageJson({ openapi: { info } }: Project, packages: readonly string[]): string {
+  const manifest = {
+    name: packageName(typeof info["title"] === "string" ? info["title"] : ""),
+    private: true,
+    type: "module",
+    engines: { node: ">=20.19" },
+    scripts: {
+      start: "node --import tsx src/server.ts",
+      test: "node --import tsx --test test/*.test.ts",
+      typecheck: "tsc",
+      build: "tsc -p tsconfig.build.json",
+    },
+    dependencies: ranges(packages),
+    devDependencies: ranges(TOOLS),
+  };
+  return `${JSON.stringify(manifest, undefined, 2)}\n`;
+}
+
+export function packageFiles(
+  project: Project,
+  packages: readonly string[],
+  hasTests: boolean,
+): Output[] {
+  const file = (path: string, template: string): Output => ({
+    path,
+    text: render(`package/${template}`, {
+      app: specifierOf(path, PATHS.app, project),
+      bundled: project.importExtension === "none",
+    }),
+    owner: "user",
+  });
+  return [
+    file("tsconfig.json", "tsconfig.json"),
+    file("tsconfig.build.json", "tsconfig.build.json"),
+    file("src/server.ts", "server.ts"),
+    ...(hasTests ? [] : [file("test/app.test.ts", "app.test.ts")]),
+    // It is written last: were a run cut short after it, the next would not write the others.
+    { path: "package.json", text: packageJson(project, packages), owner: "user", formatted: true },
+  ];
+}

@@ -1,0 +1,50 @@
+import { PLUGIN_KINDS, type Output } from "../output.ts";
+import type { Disk } from "./plan.ts";
+import type { HandlerRecord } from "./manifest.ts";
+
+/** A stub that the spec no longer asks for. It is the user's, so it stays. */
+export interface Orphan {
+  readonly path: string;
+  /** The handler that now has its route. */
+  readonly renamedTo?: { readonly path: string; readonly oldKey: string; readonly newKey: string };
+}
+
+function keyOf(handlerPath: string): string {
+  return handlerPath.replace(/^src\/handlers\/(.*)\/([^/]*)\.ts$/, "$1.$2");
+}
+
+/** Helpers may lie beside stubs. A stub is known by the value that it exports. */
+function strays(kind: string, wanted: ReadonlySet<string>, disk: Disk): string[] {
+  const exported = new RegExp(`^export\\s+(?:const|(?:async\\s+)?function)\\s+${kind}\\b`, "m");
+  return disk
+    .list(`src/${kind}s`, { deep: true })
+    .filter(
+      (path) =>
+        path.endsWith(".ts") &&
+        !wanted.has(path.normalize()) &&
+        exported.test(disk.text(path) ?? ""),
+    );
+}
+
+/** `created` are the paths that this run writes for the first time. */
+export function findOrphans(
+  outputs: readonly Output[],
+  created: readonly string[],
+  before: readonly HandlerRecord[],
+  disk: Disk,
+): Orphan[] {
+  const wanted = new Set(outputs.map(({ path }) => path));
+  const fresh = new Set(created);
+  return ["handler", ...PLUGIN_KINDS]
+    .flatMap((kind) => strays(kind, wanted, disk))
+    .map((path) => {
+      const route = before.find((record) => record.path === path)?.route;
+      const heir =
+        route === undefined
+          ? undefined
+          : outputs.find((output) => output.route === route && fresh.has(output.path));
+      return heir
+        ? { path, renamedTo: { path: heir.path, oldKey: keyOf(path), newKey: keyOf(heir.path) } }
+        : { path };
+    });
+}

@@ -1,0 +1,204 @@
+import { configFile, SPEC_VERSION, type Config, type Mount } from "./config-keys.ts";
+import { decodeSource } from "./decode.ts";
+import { checkFileName } from "./names.ts";
+import { parseSource } from "./parse.ts";
+import { quoted, type Place, type Problems } from "./problems.ts";
+import { resourceFile, schemaFile, type EndpointSpec } from "./resource-keys.ts";
+import type { Named, Shape } from "./shapes.ts";
+import { closest } from "./suggest.ts";
+import type { Node } from "./tree.ts";
+
+/** A project's files, by paths that are relative to it and use `/`. */
+export interface ProjectFiles {
+  /** The files in a folder, sorted; none if there is no such folder. */
+  list(folder: string, options?: { deep: boolean }): readonly string[];
+  /** Reports why a file cannot be read. */
+  read(path: string, problems: Problems): Uint8Array | undefined;
+}
+
+export interface ResourceSpec {
+  readonly key: string;
+  readonly at: Place;
+  readonly mount: Omit<Mount, "node">;
+  readonly endpoints: readonly Named<EndpointSpec>[];
+}
+
+/** All the spec files of a project, with their keys checked and their names not yet resolved. */
+export interface Spec {
+  readonly config: Config;
+  readonly resources: readonly ResourceSpec[];
+  readonly schemas: readonly Named<Node>[];
+  /** A file could not be read, so a name that seems unknown may stand in it. */
+  readonly incomplete: boolean;
+}
+
+const SPEC_ENDING = /\.(?:ya?ml|json)$/i;
+const CONFIG_NAME = /^(?:conf\/)?whelk_config\.(?:ya?ml|json)$/i;
+const PERL_CONFIG_NAME = /^(?:conf\/)?whelk_config\.pl$/;
+const OVERLAY_NAME = /^(?:conf\/)?whelk_(?:development|test|deployment)\.(?:ya?ml|json)$/i;
+
+function configFolders(files: ProjectFiles): string[] {
+  return [...files.list("conf"), ...files.list("")];
+}
+
+/** Whether a folder is meant as a project, even if its config cannot be used. */
+export function isProject(files: ProjectFiles): boolean {
+  return configFolders(files).some((path) => CONFIG_NAME.test(path) || PERL_CONFIG_NAME.test(path));
+}
+
+function onlyOne(paths: readonly string[], problems: Problems): string | undefined {
+  const [first, second] = paths;
+  if (first === undefined || second === undefined) return first;
+  return problems.add(
+    "ambiguous-file",
+    second,
+    `${first} exists too, and only one of them can count. Remove one.`,
+  );
+}
+
+export function configPath(files: ProjectFiles, problems: Problems): string | undefined {
+  const paths = configFolders(files);
+  const configs = paths.filter((path) => CONFIG_NAME.test(path));
+  if (configs.length > 0) return onlyOne(configs, problems);
+  const perl = paths.find((path) => PERL_CONFIG_NAME.test(path));
+  if (perl === undefined)
+    return problems.add("no-project", "conf/whelk_config.yaml", "This file is missing.");
+  const message =
+    'This Whelk reads YAML, not Perl. Write the same keys to conf/whelk_config.yaml, as in "resources: { todos: /todos }".';
+  return problems.add("foreign-syntax", perl, message);
+}
+
+/** Spec files by their name within `folder`. Editors' hidden files are passed over. */
+function specFiles(files: ProjectFiles, folder: string): Map<string, string[]> {
+  const byName = new Map<string, string[]>();
+  for (const path of files.list(folder, { deep: true })) {
+    if (!SPEC_ENDING.test(path) || /\/[.~]/.test(path)) continue;
+    const name = path
+      .slice(folder.length + 1)
+      .replace(SPEC_ENDING, "")
+      .normalize();
+    byName.set(name, [...(byName.get(name) ?? []), path]);
+  }
+  return byName;
+}
+
+/** Where an OpenAPI document gives itself away. */
+function openapiMark(root: Node): Place | undefined {
+  if (root.kind !== "map" || !(root.entries.has("paths") || root.entries.has("info")))
+    return undefined;
+  const mark = root.entries.get("openapi") ?? root.entries.get("swagger");
+  return mark?.value.kind === "scalar" && /^\d/.test(mark.value.text) ? mark.keyAt : undefined;
+}
+
+class Loader {
+  readonly schemas: Named<Node>[] = [];
+  incomplete = false;
+  private readonly files: ProjectFiles;
+  private readonly problems: Problems;
+
+  constructor(files: ProjectFiles, problems: Problems) {
+    this.files = files;
+    this.problems = problems;
+  }
+
+  file<T>(path: string | undefined, shape: Shape<T>): T | undefined {
+    const content = path === undefined ? undefined : this.content(path, shape);
+    if (content === undefined) this.incomplete = true;
+    return content;
+  }
+
+  /** Every file in resources/, at its own name. */
+  automatic(): ResourceSpec[] {
+    return [...specFiles(this.files, "resources")].flatMap(([key, paths]) => {
+      const content = this.file(onlyOne(paths, this.problems), resourceFile);
+      if (!content) return [];
+      this.schemas.push(...(content.schemas ?? []));
+      if (!checkFileName("a resource", key, paths[0] ?? key, this.problems)) return [];
+      const { at } = content.node;
+      return [
+        { key, at, mount: { path: { value: `/${key}`, at } }, endpoints: content.endpoints ?? [] },
+      ];
+    });
+  }
+
+  mounted(mounts: readonly Named<Mount>[]): ResourceSpec[] {
+    const unused = specFiles(this.files, "resources");
+    const names = mounts.map(({ name }) => name.normalize());
+    const strays = [...unused]
+      .filter(([name]) => !names.includes(name))
+      .flatMap(([, paths]) => paths);
+    const resources = mounts.flatMap(({ name, at, value: mount }) => {
+      const key = name.normalize();
+      if (!checkFileName("a resource", key, at, this.problems)) return [];
+      this.schemas.push(...(mount.schemas ?? []));
+      if (mount.node.entries.has("endpoints"))
+        return [{ key, at, mount, endpoints: mount.endpoints ?? [] }];
+      const paths = unused.get(key) ?? [];
+      unused.delete(key);
+      if (paths.length === 0) this.missing(key, at, strays);
+      const content = this.file(onlyOne(paths, this.problems), resourceFile);
+      this.schemas.push(...(content?.schemas ?? []));
+      return [{ key, at, mount, endpoints: content?.endpoints ?? [] }];
+    });
+    for (const [name, [path = name]] of unused) {
+      const advice = names.includes(name)
+        ? "Its entry in the config has endpoints of its own."
+        : `Add "${name}: /${name}" under "resources" in the config.`;
+      this.problems.add(
+        "unmounted-file",
+        path,
+        `No config entry mounts this file, so it is not read. ${advice}`,
+      );
+    }
+    return resources;
+  }
+
+  private missing(key: string, at: Place, strays: readonly string[]): void {
+    const similar = closest(
+      key,
+      strays.map((path) => path.slice("resources/".length).replace(SPEC_ENDING, "")),
+    );
+    const advice =
+      similar === undefined
+        ? "Create it, or give the entry endpoints of its own."
+        : `Did you mean ${quoted(similar)}?`;
+    this.problems.add(
+      "missing-file",
+      at,
+      `There is no resources/${key}.yaml (or .yml or .json). ${advice}`,
+    );
+  }
+
+  private content<T>(path: string, shape: Shape<T>): T | undefined {
+    const bytes = this.files.read(path, this.problems);
+    const source = bytes && decodeSource(path, bytes, this.problems);
+    const root = source && parseSource(source, this.problems);
+    if (!root) return undefined;
+    const mark = openapiMark(root);
+    if (!mark) return shape.read(root, this.problems, path);
+    const message =
+      'This is an OpenAPI document, which Whelk writes but does not read. Move it away, and declare its operations under "endpoints" in a resource file.';
+    return this.problems.add("foreign-syntax", mark, message);
+  }
+}
+
+export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefined {
+  const loader = new Loader(files, problems);
+  const config = loader.file(configPath(files, problems), configFile);
+  if (!config) return undefined;
+  if (config.spec_version && config.spec_version.value > SPEC_VERSION) {
+    const message = `This version of Whelk reads spec_version ${SPEC_VERSION}. Upgrade Whelk.`;
+    return problems.add("unsupported", config.spec_version.at, message);
+  }
+  for (const path of configFolders(files).filter((one) => OVERLAY_NAME.test(one))) {
+    problems.add("ignored-file", path, "This version of Whelk does not read overlays.");
+  }
+  for (const paths of specFiles(files, "schemas").values()) {
+    for (const path of paths) loader.schemas.push(...(loader.file(path, schemaFile) ?? []));
+  }
+  let resources: ResourceSpec[] = [];
+  if (config.resources === "auto") resources = loader.automatic();
+  else if (config.resources) resources = loader.mounted(config.resources);
+  else loader.incomplete = true;
+  return { config, resources, schemas: loader.schemas, incomplete: loader.incomplete };
+}

@@ -1,0 +1,122 @@
+/** A spec file, decoded, with `\n` line ends. `path` is relative to the project. */
+export interface Source {
+  readonly path: string;
+  readonly text: string;
+}
+
+export interface Place {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Every diagnostic, by its code. Codes are released names: docs/diagnostics.md explains each. */
+export const CATALOGUE = {
+  "ambiguous-file": "error",
+  "bad-default": "error",
+  "bad-discriminator": "error",
+  "bad-encoding": "error",
+  "bad-enum": "error",
+  "bad-example": "error",
+  "bad-name": "error",
+  "bad-parameter": "error",
+  "bad-pattern": "error",
+  "bad-route": "error",
+  "bad-status": "error",
+  "bad-template": "error",
+  "bad-value": "error",
+  "cannot-read": "error",
+  "cannot-write": "error",
+  "duplicate-key": "error",
+  "duplicate-name": "error",
+  "duplicate-route": "error",
+  "edited-file": "error",
+  "extends-cycle": "error",
+  "file-exists": "error",
+  "foreign-syntax": "error",
+  "misplaced-key": "error",
+  "missing-file": "error",
+  "missing-key": "error",
+  "no-project": "error",
+  "reference-cycle": "error",
+  "too-large": "error",
+  "transform-failed": "error",
+  "type-change": "error",
+  "unknown-key": "error",
+  "unknown-name": "error",
+  "unknown-parameter": "error",
+  "unquoted-text": "error",
+  unsatisfiable: "error",
+  unsupported: "error",
+  "yaml-syntax": "error",
+  "yaml-tab": "error",
+  "ignored-file": "warning",
+  "legacy-encoding": "warning",
+  "no-response": "warning",
+  "slow-pattern": "warning",
+  "unknown-format": "warning",
+  "unmounted-file": "warning",
+  "unusual-body": "warning",
+} as const satisfies Record<string, "error" | "warning">;
+
+export type Code = keyof typeof CATALOGUE;
+
+export interface Related {
+  readonly at: Place;
+  readonly note: string;
+}
+
+export interface Problem {
+  readonly code: Code;
+  /** A span of a file, or the path of a whole file. */
+  readonly at: Place | string;
+  readonly message: string;
+  readonly related: Related | undefined;
+}
+
+export function isError({ code }: Problem): boolean {
+  return CATALOGUE[code] === "error";
+}
+
+export function pathOf(at: Place | string): string {
+  return typeof at === "string" ? at : at.source.path;
+}
+
+function offsetOf({ at }: Problem): number {
+  return typeof at === "string" ? -1 : at.start;
+}
+
+/** Compares by code unit, which no locale changes. */
+export function compareText(one: string, other: string): number {
+  return one < other ? -1 : Number(one > other);
+}
+
+/** User text within a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 80 ? `${text.slice(0, 80)}…` : text);
+}
+
+/** Collects the problems of one run. */
+export class Problems {
+  private readonly found = new Map<string, Problem>();
+
+  /** An anchor or a base schema is read once for each use, but its fault is reported once. */
+  add(code: Code, at: Place | string, message: string, related?: Related): undefined {
+    const problem = { code, at, message, related };
+    const identity = [pathOf(at), offsetOf(problem), code, message].join("\n");
+    if (!this.found.has(identity)) this.found.set(identity, problem);
+    return undefined;
+  }
+
+  get failed(): boolean {
+    return [...this.found.values()].some(isError);
+  }
+
+  /** In the order of files and of their text. */
+  get all(): Problem[] {
+    return [...this.found.values()].sort(
+      (one, other) =>
+        compareText(pathOf(one.at), pathOf(other.at)) || offsetOf(one) - offsetOf(other),
+    );
+  }
+}

@@ -1,0 +1,108 @@
+import { FILE_EXTRAS, key, record, requiredKey, reserved, type Fields } from "./records.ts";
+import { schema } from "./schema-keys.ts";
+import {
+  asMap,
+  dictionary,
+  flag,
+  integer,
+  located,
+  text,
+  word,
+  type Named,
+  type Shape,
+} from "./shapes.ts";
+import type { Node } from "./tree.ts";
+
+const schemas = dictionary(schema);
+
+export const parameterKeys = {
+  path: key(schemas, "Placeholders of the route. An undeclared one is a string."),
+  query: key(schemas, "Keys of the query string."),
+  header: key(schemas, "Request headers, matched in any letter case."),
+  cookie: key(schemas, "Cookies."),
+};
+
+const parameterRecord = record("parameters", parameterKeys);
+
+const parameters: typeof parameterRecord = {
+  editor: parameterRecord.editor,
+  read(node, problems, name) {
+    if (node.kind !== "list") return parameterRecord.read(node, problems, name);
+    const message =
+      "Parameters are grouped by where they are, not listed: parameters: { query: { limit: integer } }.";
+    return problems.add("foreign-syntax", node.at, message);
+  },
+};
+
+export const responseKeys = {
+  description: key(text, "What this status means."),
+  schema: key(schema, "The body. An error with no schema has the wrapper's."),
+  headers: key(schemas, "The headers of this response."),
+};
+
+const response = record("a response", responseKeys, {
+  advice: { content: ["foreign-syntax", "Write schema: and the schema of the body."] },
+});
+
+export const endpointKeys = {
+  route: requiredKey(
+    located(text),
+    "A method and a path, such as GET /:id. The path joins the resource's.",
+  ),
+  summary: key(text, "One line on what the endpoint does."),
+  description: key(text, "More on what the endpoint does."),
+  deprecated: key(flag, "Marks the endpoint as on its way out."),
+  id: key(located(word), "The operationId. Default: resource and endpoint in camel case."),
+  handler: key(located(word), "Another endpoint whose handler serves this one too."),
+  parameters: key(parameters, "Parameters, by where they are in the request."),
+  request: key(schema, "The request body."),
+  status: key(
+    located(integer(200, 399)),
+    "The status of the response. Default: 200, or 204 if it is empty.",
+  ),
+  response: key(schema, "The response body, or empty."),
+  response_headers: key(schemas, "The headers of the response."),
+  responses: key(dictionary(response), "Further statuses: 404, 4XX or default."),
+};
+
+const endpoint = record("an endpoint", endpointKeys, {
+  advice: {
+    ...reserved("guards", "skip_guards", "limits", "raw", "raw_body", "events", "websocket"),
+    ...reserved("request_content_type", "response_content_type"),
+    operationId: ["foreign-syntax", "Write id: instead."],
+    requestBody: ["foreign-syntax", "Write request: and the schema of the body."],
+    body: ["unknown-key", 'Did you mean "request"?'],
+    method: ["unknown-key", "The method is part of the route, as in route: POST /."],
+    path: ["unknown-key", "The path is part of the route, as in route: GET /:id."],
+    query: ["misplaced-key", 'It belongs under "parameters".'],
+  },
+});
+
+export const resourceKeys = {
+  schemas: key(schemas, "Named schemas. Their names hold in the whole project."),
+  endpoints: key(dictionary(endpoint), "Endpoints by name. Each gets a handler."),
+};
+
+export const resourceFile = record("a resource file", resourceKeys, {
+  ignores: FILE_EXTRAS,
+  advice: reserved("guards"),
+});
+
+/** A file in schemas/: named schemas, with no key above them. */
+export const schemaFile: Shape<Named<Node>[]> = {
+  editor: { ...schemas.editor, patternProperties: { [FILE_EXTRAS.source]: {} } },
+  read(node, problems, name) {
+    const map = asMap(node, problems, name);
+    const nested = map?.entries.get("schemas");
+    if (
+      nested?.value.kind === "map" &&
+      map?.entries.size === 1 &&
+      !nested.value.entries.has("type")
+    ) {
+      return schemas.read(nested.value, problems, name);
+    }
+    return map && schemas.read(map, problems, name)?.filter((one) => !FILE_EXTRAS.test(one.name));
+  },
+};
+
+export type EndpointSpec = Fields<typeof endpointKeys>;

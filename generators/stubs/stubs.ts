@@ -1,0 +1,33 @@
+import { specifierOf } from "../code/module.ts";
+import { render } from "../code/template.ts";
+import { endpointsOf, type Project } from "../model/project.ts";
+import { PATHS, type Output, type PluginKind } from "../output.ts";
+import { outlineOf } from "../spec/route.ts";
+
+function stub(kind: PluginKind | "handler", name: string, path: string, project: Project): Output {
+  const text = render(`stubs/${kind}.ts`, { name, index: specifierOf(path, PATHS.index, project) });
+  return { path, text, owner: "user" };
+}
+
+/** The files that a user fills in. Until then, each fails closed. */
+export function stubFiles(project: Project): Output[] {
+  const plugins = (kind: PluginKind, names: readonly string[]): Output[] =>
+    names.map((name) => stub(kind, name, PATHS.plugin(kind, name), project));
+  return [
+    ...endpointsOf(project)
+      .filter(({ key, handler }) => key === handler)
+      .map(({ key, method, path }) => ({
+        ...stub("handler", key, PATHS.handler(key), project),
+        route: `${method} ${outlineOf(path)}`,
+      })),
+    ...plugins("rule", [...project.rules.keys()]),
+    ...plugins(
+      "wrapper",
+      project.wrappers.map(({ name }) => name),
+    ),
+    ...plugins(
+      "formatter",
+      project.formatters.map(({ name }) => name),
+    ),
+  ];
+}
