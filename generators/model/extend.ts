@@ -79,9 +79,8 @@ export class Extender {
   }
 
   private cycle(at: Place, name?: string): undefined {
-    const loop =
-      name === undefined ? [] : [...this.opening.slice(this.opening.indexOf(name)), name];
-    const way = loop.length > 0 ? `: ${loop.join(" -> ")}` : "";
+    const between = this.opening.slice(name === undefined ? 0 : this.opening.indexOf(name) + 1);
+    const way = name === undefined ? "" : `: ${[name, ...between, name].join(" -> ")}`;
     const message = `This schema extends itself${way}. To recurse, refer to it with "type" instead.`;
     return this.problems.add("extends-cycle", at, message);
   }

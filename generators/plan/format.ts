@@ -1,3 +1,4 @@
+import type { Plugin } from "prettier";
 import type { Output } from "../output.ts";
 import { versionOf } from "../own-files.ts";
 import { hashOf } from "./manifest.ts";
@@ -5,10 +6,18 @@ import { hashOf } from "./manifest.ts";
 /** A project's own prettier settings are not read: the same spec gives the same bytes anywhere. */
 const OPTIONS = { printWidth: 100, embeddedLanguageFormatting: "off" } as const;
 
-const PARSERS: readonly (readonly [RegExp, string])[] = [
-  [/\.ts$/, "typescript"],
-  [/\.json$/i, "json"],
-  [/\.ya?ml$/i, "yaml"],
+const estree = (): Promise<Plugin> => import("prettier/plugins/estree");
+const babel = (): Promise<Plugin> => import("prettier/plugins/babel");
+
+/** Babel's parser gives the same text as TypeScript's, and is quicker to load and to run. */
+const LANGUAGES = [
+  { ending: /\.ts$/, parser: "babel-ts", plugins: [babel, estree] },
+  { ending: /\.json$/i, parser: "json", plugins: [babel, estree] },
+  {
+    ending: /\.ya?ml$/i,
+    parser: "yaml",
+    plugins: [(): Promise<Plugin> => import("prettier/plugins/yaml")],
+  },
 ];
 
 /** Equal for outputs that are formatted to equal text. */
@@ -17,9 +26,10 @@ export function sourceHash({ text }: Output): string {
 }
 
 export async function formatted({ path, text, formatted: done }: Output): Promise<string> {
-  const parser = PARSERS.find(([ending]) => ending.test(path))?.[1];
-  if (done || parser === undefined) return text;
-  // A run that changes nothing need not load it.
-  const { format } = await import("prettier");
-  return format(text, { ...OPTIONS, parser, filepath: path });
+  const language = LANGUAGES.find(({ ending }) => ending.test(path));
+  if (done || !language) return text;
+  // A run that changes nothing need not load any of this.
+  const { format } = await import("prettier/standalone");
+  const plugins = await Promise.all(language.plugins.map((load) => load()));
+  return format(text, { ...OPTIONS, parser: language.parser, plugins, filepath: path });
 }

@@ -103,7 +103,12 @@ export class Problems {
   /** An anchor or a base schema is read once for each use, but its fault is reported once. */
   add(code: Code, at: Place | string, message: string, related?: Related): undefined {
     const problem = { code, at, message, related };
-    const identity = [pathOf(at), offsetOf(problem), code, message].join("\n");
+    const identity = [
+      pathOf(at),
+      offsetOf(problem),
+      code,
+      code === "foreign-syntax" ? "" : message,
+    ].join("\n");
     if (!this.found.has(identity)) this.found.set(identity, problem);
     return undefined;
   }

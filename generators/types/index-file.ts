@@ -43,14 +43,12 @@ function handlerTypes(
   for (const [{ handler }, types] of endpoints)
     served.set(handler, [...(served.get(handler) ?? []), types]);
   return [...served].map(([key, all]) => {
-    const names = (part: "context" | "result"): string[] =>
-      all.map(
-        (one) =>
-          `${module.type(PATHS.resourceTypes(one.resource.key), "*", camelCase(one.resource.key))}.${one[part]}`,
-      );
     // A handler that serves several endpoints takes the input of any, and must please them all.
-    const type = `${module.runtimeType("types", "Handles")}<${names("context").join(" | ")}, ${names("result").join(" & ")}>`;
-    return { key: stringLiteral(key), type };
+    const types = all.map(({ resource, context, result }) => {
+      const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
+      return `${module.runtimeType("types", "Handles")}<${file}.${context}, ${file}.${result}>`;
+    });
+    return { key: stringLiteral(key), type: types.join(" & ") };
   });
 }
 

@@ -1,0 +1,82 @@
+// Two servers share one core and are loaded at the same time from another, so that whatever slows
+// the machine slows both. Each is judged by its requests per second of its own CPU time.
+
+import fs from "node:fs";
+import path from "node:path";
+import { mustRun, SCRATCH } from "../support/project.ts";
+import { start } from "../support/server.ts";
+
+const [SERVER_CORE, LOAD_CORE] = ["0", "1"];
+const CONNECTIONS = "32";
+
+export function median(values) {
+  return values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
+}
+
+export function startPinned(project, command, args, env) {
+  return start(project, { command: "taskset", args: ["-c", SERVER_CORE, command, ...args], env });
+}
+
+/** User and system time of all threads. Linux counts it in hundredths of a second. */
+function cpuSeconds({ child }) {
+  const fields = fs.readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ").at(-1).split(" ");
+  return (Number(fields[11]) + Number(fields[12])) / 100;
+}
+
+export function peakMebibytes({ child }) {
+  return (
+    Number(/VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024
+  );
+}
+
+function wrkScript({ request, json }) {
+  const file = path.join(SCRATCH, "load.lua");
+  const body =
+    json === undefined
+      ? ""
+      : `wrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${JSON.stringify(json)}]==]`;
+  const report = `done = function(s, latency)
+    print(string.format("RESULT %d %d %d", s.requests, s.errors.status, latency:percentile(99)))
+  end`;
+  fs.writeFileSync(file, `wrk.method = "${request.split(" ")[0]}"\n${body}\n${report}\n`);
+  return file;
+}
+
+async function load(server, workload, script, seconds) {
+  const before = cpuSeconds(server);
+  const url = server.url + (server.path ?? workload.request.split(" ")[1]);
+  const { stdout } = await mustRun("taskset", [
+    "-c",
+    LOAD_CORE,
+    "wrk",
+    "-t1",
+    "-c",
+    CONNECTIONS,
+    `-d${seconds}s`,
+    "-s",
+    script,
+    url,
+  ]);
+  const [requests, refused, p99] = /RESULT (.*)/.exec(stdout)[1].split(" ").map(Number);
+  if (refused !== (workload.status ? requests : 0))
+    throw new Error(`${refused} of ${requests} answers to ${url} were errors`);
+  return { rate: requests / (cpuSeconds(server) - before), p99: p99 / 1000 };
+}
+
+/** How `server` does beside `base`: medians over the rounds, after one to warm up. */
+export async function compare(server, base, workload, { rounds, seconds }) {
+  const script = wrkScript(workload);
+  const results = [];
+  for (let round = 0; round <= rounds; round++)
+    results.push(
+      await Promise.all([server, base].map((one) => load(one, workload, script, seconds))),
+    );
+  const timed = results.slice(1);
+  const ratios = timed.map(([own, other]) => own.rate / other.rate);
+  return {
+    ratio: median(ratios),
+    spread: [Math.min(...ratios), Math.max(...ratios)],
+    p99: median(timed.map(([own]) => own.p99)),
+    baseP99: median(timed.map(([, other]) => other.p99)),
+  };
+}

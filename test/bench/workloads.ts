@@ -1,0 +1,24 @@
+const user = {
+  name: "Ada Lovelace",
+  email: "ada@example.com",
+  age: 36,
+  active: true,
+  tags: ["admin", "editor"],
+};
+const payments = [
+  { kind: "card", number: "4111111111111111", month: 12 },
+  { kind: "bank", iban: "GB82WEST12345698765432" },
+  { kind: "cash", amount: 12.5 },
+];
+
+export const WORKLOADS = {
+  get: { request: "GET /users/42?name=Ada&active=false" },
+  post: { request: "POST /users", json: user },
+  list: { request: "GET /users" },
+  text: {
+    request: "POST /notes",
+    json: { title: "Żółć", text: "Zażółć gęślą jaźń, 日本語のテキスト. ".repeat(150) },
+  },
+  union: { request: "POST /payments", json: [...payments, ...payments, ...payments] },
+  invalid: { request: "POST /users", json: { ...user, age: -1 }, status: 400 },
+};

@@ -1,0 +1,169 @@
+// Scratch projects, and the real command. They lie within the checkout, and so share its packages.
+
+import { execFile } from "node:child_process";
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const WHELK = path.join(ROOT, "dist/cli/main.js");
+
+process.env.WHELK_TEST_RUN ??= String(process.pid);
+export const SCRATCH = path.join(ROOT, ".scratch", process.env.WHELK_TEST_RUN);
+
+export function run(command, args, options = {}) {
+  const env = { ...process.env, NODE_ENV: undefined, ...options.env };
+  return new Promise((resolve) => {
+    execFile(command, args, { maxBuffer: 1 << 28, ...options, env }, (error, stdout, stderr) =>
+      resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    );
+  });
+}
+
+export async function mustRun(command, args, options) {
+  const result = await run(command, args, options);
+  if (result.code === 0) return result;
+  throw new Error(`${args.join(" ")} exited with ${result.code}\n${result.stdout}${result.stderr}`);
+}
+
+/** The flags under which generated code must compile. */
+const STRICT = [
+  "exactOptionalPropertyTypes",
+  "noUncheckedIndexedAccess",
+  "erasableSyntaxOnly",
+  "verbatimModuleSyntax",
+  "noUnusedLocals",
+  "noUnusedParameters",
+  "noImplicitReturns",
+  "noImplicitOverride",
+  "noFallthroughCasesInSwitch",
+  "noPropertyAccessFromIndexSignature",
+  "isolatedModules",
+].map((flag) => `--${flag}`);
+
+export class Project {
+  constructor(dir) {
+    this.dir = dir;
+  }
+
+  path(file = "") {
+    return path.join(this.dir, file);
+  }
+
+  /** Objects are written as JSON, which is YAML too. */
+  write(files) {
+    for (const [file, content] of Object.entries(files)) {
+      fs.mkdirSync(path.dirname(this.path(file)), { recursive: true });
+      const isText = typeof content === "string" || content instanceof Uint8Array;
+      fs.writeFileSync(this.path(file), isText ? content : JSON.stringify(content, null, 1));
+    }
+    return this;
+  }
+
+  read(file) {
+    return fs.readFileSync(this.path(file), "utf8");
+  }
+
+  edit(file, from, to) {
+    const text = this.read(file);
+    if (!text.includes(from)) throw new Error(`${file} does not hold ${from}`);
+    return this.write({ [file]: text.replace(from, () => to) });
+  }
+
+  has(file) {
+    return fs.existsSync(this.path(file));
+  }
+
+  remove(file) {
+    fs.rmSync(this.path(file), { recursive: true });
+    return this;
+  }
+
+  files(folder = "") {
+    return fs
+      .readdirSync(this.path(folder), { recursive: true })
+      .map((file) => path.posix.join(folder, file))
+      .filter((file) => !file.startsWith(".git/") && fs.lstatSync(this.path(file)).isFile())
+      .sort();
+  }
+
+  contents(folder = "") {
+    return Object.fromEntries(this.files(folder).map((file) => [file, this.read(file)]));
+  }
+
+  /** Differs if any file was so much as rewritten. */
+  state() {
+    return this.files().map((file) => [
+      file,
+      fs.statSync(this.path(file)).mtimeMs,
+      this.read(file),
+    ]);
+  }
+
+  copy() {
+    const other = project();
+    fs.cpSync(this.dir, other.dir, { recursive: true });
+    return other;
+  }
+
+  get document() {
+    return JSON.parse(this.read("src/generated/openapi.json"));
+  }
+
+  whelk(...args) {
+    return run(process.execPath, [WHELK, ...args], { cwd: this.dir });
+  }
+
+  async generate(...flags) {
+    await mustRun(process.execPath, [WHELK, "generate", ...flags], { cwd: this.dir });
+    return this;
+  }
+
+  /** The compiler's errors, a line each. */
+  async typeErrors() {
+    const tsc = path.join(ROOT, "node_modules/typescript/bin/tsc");
+    const { code, stdout, stderr } = await run(process.execPath, [tsc, ...STRICT], {
+      cwd: this.dir,
+    });
+    const errors = stdout.split("\n").filter((line) => /error TS/.test(line));
+    return code !== 0 && errors.length === 0 ? [stdout + stderr] : errors;
+  }
+
+  import(file) {
+    return import(/* @vite-ignore */ this.path(file));
+  }
+}
+
+export function project(files = {}) {
+  fs.mkdirSync(SCRATCH, { recursive: true });
+  return new Project(fs.mkdtempSync(path.join(SCRATCH, "p"))).write(files);
+}
+
+/** A copy of a folder of `fixtures/`, without what running it there may have left. */
+export function fixture(name) {
+  const copy = project();
+  const filter = (source) => !/[\\/](?:generated|node_modules|dist|data)$/.test(source);
+  fs.cpSync(path.join(ROOT, "fixtures", name), copy.dir, { recursive: true, filter });
+  return copy;
+}
+
+/** The file of a handler whose body is `code`. It is not held to its type. */
+export function handlerFile(code) {
+  return `// @ts-nocheck\nimport * as whelk from "../../generated/index.ts";\nconst { HttpError, reply, sendFile } = whelk;\nexport const handler: any = ${code};\n`;
+}
+
+/** A project with one resource, `api`, at the root. `handlers` are given as code, by endpoint. */
+export function api({ config = {}, spec, handlers = {}, files = {} }) {
+  return project({
+    "conf/whelk_config.yaml":
+      typeof config === "string" ? config : { resources: { api: "/" }, ...config },
+    "resources/api.yaml": spec,
+    ...Object.fromEntries(
+      Object.entries(handlers).map(([name, code]) => [
+        `src/handlers/api/${name}.ts`,
+        handlerFile(code),
+      ]),
+    ),
+    ...files,
+  });
+}
