@@ -4,6 +4,7 @@ import type { AddressInfo } from "node:net";
 import { pino, type Logger } from "pino";
 import type { Definition } from "../endpoint.ts";
 import { FetchRequest } from "./fetch.ts";
+import { DirectMessage } from "./message.ts";
 import { NodeRequest, type ServerState } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
 
@@ -56,12 +57,13 @@ function addressOf(server: Server): Address {
 export function buildApp(definition: Definition, options: AppOptions): App {
   const log = options.log ?? pino({ level: definition.logLevel });
   const pipeline = new Pipeline(definition, log);
-  const state: ServerState = { limits: definition.limits, closing: false };
+  const state: ServerState = { limits: definition.limits, isOurs: true, closing: false };
+  const embedded = { ...state, isOurs: false };
   let server: Server | undefined;
   let closed = Promise.resolve();
 
   const node: App["node"] = (req, res, next) => {
-    pipeline.handle(new NodeRequest(req, res, state), next);
+    pipeline.handle(new NodeRequest(req, res, embedded), next);
   };
 
   async function listen({ host, port }: ListenOptions = {}): Promise<Address> {
@@ -70,7 +72,10 @@ export function buildApp(definition: Definition, options: AppOptions): App {
       host: host ?? (process.env["HOST"] || definition.host),
       port: port ?? portFromEnvironment() ?? definition.port,
     };
-    server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, node);
+    server = createServer(
+      { keepAliveTimeout: KEEP_ALIVE_MS, IncomingMessage: DirectMessage },
+      (req, res) => pipeline.handle(new NodeRequest(req, res, state)),
+    );
     try {
       await once(server.listen(place), "listening");
     } catch (error) {

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
+import { pour } from "./message.ts";
 
 /** How long a refused body may keep arriving. Closing at once could cost its sender our answer. */
 const LINGER_MS = 5000;
@@ -10,7 +11,23 @@ const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 /** What a request needs to know of the server that took it. */
 export interface ServerState {
   readonly limits: Limits;
+  /** No other framework has had its hands on the response. */
+  readonly isOurs: boolean;
   closing: boolean;
+}
+
+/**
+ * `end(body)` corks the socket and queues two chunks, which costs a sixth of a small request. With
+ * the body behind the pending head, `end()` sends both in one plain write. `_header` is not
+ * documented, so a Node that lacks it gets the usual way.
+ */
+function endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
+  if (typeof res._header === "string") {
+    res._header += body;
+    res.end();
+  } else {
+    res.end(body, "latin1");
+  }
 }
 
 export class NodeRequest implements Incoming {
@@ -65,22 +82,16 @@ export class NodeRequest implements Incoming {
     }
     const chunks: Buffer[] = [];
     let size = 0;
-    req.on("data", (chunk: Buffer) => {
+    pour(req, (chunk) => {
       if (size > limit) return;
-      size += chunk.length;
-      if (size <= limit) {
-        chunks.push(chunk);
-        return;
+      if (chunk === null) done(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
+      else if (chunk instanceof Error) done(chunk);
+      else if ((size += chunk.length) <= limit) chunks.push(chunk);
+      else {
+        chunks.length = 0;
+        this.#discardBody();
+        done(undefined);
       }
-      chunks.length = 0;
-      this.#discardBody();
-      done(undefined);
-    });
-    req.on("end", () => {
-      if (size <= limit) done(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
-    });
-    req.on("error", (error) => {
-      if (size <= limit && !req.readableEnded) done(error);
     });
   }
 
@@ -92,9 +103,10 @@ export class NodeRequest implements Incoming {
     if (status !== 204 && status !== 304) headers["content-length"] = `${length}`;
     res.writeHead(status, headers);
     if (body === undefined || this.method === "HEAD") res.end();
-    // ASCII text needs no encoding, and goes out in one write with the head.
-    else if (typeof body === "string" && length === body.length) res.end(body, "latin1");
-    else res.end(typeof body === "string" ? Buffer.from(body) : body);
+    else if (typeof body !== "string") res.end(body);
+    else if (length !== body.length) res.end(Buffer.from(body));
+    else if (this.#server.isOurs) endWithAscii(res, body);
+    else res.end(body, "latin1");
   }
 
   #discardBody(): void {

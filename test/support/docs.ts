@@ -1,0 +1,16 @@
+import fs from "node:fs";
+import { ROOT } from "./project.ts";
+
+const paths = ["README.md", ...fs.readdirSync(`${ROOT}docs`).map((name) => `docs/${name}`)];
+
+export const PAGES = Object.fromEntries(
+  paths.map((page) => [page, fs.readFileSync(ROOT + page, "utf8")]),
+);
+
+/** The code blocks of a page, each with the file that its first line names. */
+export function examplesOf(page) {
+  return [...PAGES[page].matchAll(/^```(?:yaml|ts|js)\n(.*?)^```/gms)].map(([, text]) => ({
+    file: /^(?:#|\/\/) ([\w/.-]+\.\w+)\n/.exec(text)?.[1],
+    text,
+  }));
+}
