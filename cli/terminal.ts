@@ -34,19 +34,20 @@ export function shellWord(text: string): string {
   return /["$`\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
 }
 
-const QUIET_MS = 1000;
+/** A log gets a line only now and then. */
+const LOG_PAUSE_MS = 10_000;
 
 /** Shows how far a job has come, once it has taken a while. */
 export function progressOf(job: string): (done: number, total: number) => void {
   const { stderr } = process;
-  let next = performance.now() + QUIET_MS;
+  let next = performance.now() + (stderr.isTTY ? 1000 : LOG_PAUSE_MS);
   let shown = false;
   return (done, total) => {
     if (done === total) {
       if (shown && stderr.isTTY) stderr.write("\r\u001b[K");
     } else if (performance.now() >= next) {
       shown = true;
-      next = performance.now() + (stderr.isTTY ? 100 : 5 * QUIET_MS);
+      next = performance.now() + (stderr.isTTY ? 100 : LOG_PAUSE_MS);
       stderr.write(stderr.isTTY ? `\r${job} ${done} of ${total}` : `${job} ${done} of ${total}\n`);
     }
   };
