@@ -5,7 +5,20 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 90_000,
     maxWorkers: 3,
+    isolate: false,
     globalSetup: "test/support/setup.ts",
-    projects: [{ extends: true, test: { name: "node", include: ["test/*.test.ts"] } }],
+    projects: [
+      { extends: true, test: { name: "node", include: ["test/*.test.ts"] } },
+      {
+        extends: true,
+        test: {
+          name: "system",
+          include: ["test/system/*.test.ts"],
+          maxWorkers: 1,
+          testTimeout: 300_000,
+          sequence: { groupOrder: 1 },
+        },
+      },
+    ],
   },
 });

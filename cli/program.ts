@@ -91,5 +91,14 @@ export function buildProgram(finish: (code: number) => void): Command {
       finish(await addResourceCommand(start(), name));
     });
 
+  add
+    .command("deploy")
+    .description("add a Dockerfile, Kubernetes manifests and an nginx config")
+    .addHelpText("after", examples(["whelk add deploy", "also switches on the health paths"]))
+    .action(async () => {
+      const { addDeployCommand } = await import("./commands/add-deploy.ts");
+      finish(await addDeployCommand(start()));
+    });
+
   return program;
 }

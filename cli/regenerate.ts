@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { generate } from "../generators/generate.ts";
 import type { Project } from "../generators/model/project.ts";
-import { versionOf } from "../generators/own-files.ts";
+import { isKnown, versionOf } from "../generators/own-files.ts";
 import { normalized } from "../generators/plan/manifest.ts";
 import { planChanges, type Plan } from "../generators/plan/plan.ts";
 import type { Problems } from "../generators/spec/problems.ts";
@@ -31,21 +31,24 @@ export interface Run {
   readonly isInstalled: boolean;
 }
 
-function missingPackages(manifest: string | undefined, needed: readonly string[]): string[] {
-  if (manifest === undefined) return [];
-  let listed: object = {};
+function missingPackages(manifest: string, needed: readonly string[]): string[] {
+  let listed: Partial<Record<string, object>> = {};
   try {
-    listed =
-      (JSON.parse(normalized(manifest)) as { dependencies?: object } | null)?.dependencies ?? {};
+    listed = (JSON.parse(normalized(manifest)) as typeof listed | null) ?? {};
   } catch {
     // npm will say what is wrong with it.
   }
+  const has = (name: string): boolean =>
+    Object.hasOwn(
+      { ...listed["dependencies"], ...(name.startsWith("@types/") && listed["devDependencies"]) },
+      name,
+    );
   // `name@8` has nothing that a shell would read, as `name@^8.1` has.
   const release = (name: string): string =>
     /^\^?(0\.\d+|\d+)/.exec(versionOf(name))?.[1] ?? "latest";
   return needed
-    .filter((name) => !Object.hasOwn(listed, name))
-    .map((name) => `${name}@${release(name)}`);
+    .filter((name) => !has(name))
+    .map((name) => (isKnown(name) ? `${name}@${release(name)}` : name));
 }
 
 let imports = 0;
@@ -70,7 +73,9 @@ export async function regenerate(
       problems,
     ));
   if (!generated || !plan) return undefined;
-  const missing = missingPackages(disk.text("package.json"), generated.packages);
+  const manifest =
+    plan.created.find(({ path }) => path === "package.json")?.text ?? disk.text("package.json");
+  const missing = missingPackages(manifest ?? "{}", generated.packages);
   if (!dry && !applyPlan(root, plan, pending, problems)) return undefined;
   return {
     root,

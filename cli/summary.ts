@@ -87,7 +87,10 @@ export function installLines({ missing }: Run): string[] {
 export function nextLines(run: Run): string[] {
   const { plan, isInstalled } = run;
   const stubs = plan.created.filter(
-    ({ owner, path }) => owner === "user" && /^src\/\w+\//.test(path),
+    ({ owner, path }) =>
+      owner === "user" &&
+      /^src\/\w+\//.test(path) &&
+      !plan.orphans.some(({ renamedTo }) => renamedTo?.path === path),
   ).length;
   const steps = [
     ...(stubs > 0

@@ -1,11 +1,14 @@
 // From a project's spec files to the list of files that they ask for. Nothing here writes.
 
+import { configFile } from "./server/config-file.ts";
+import type { JsonObject } from "./spec/tree.ts";
+import { appTypes } from "./types/app-types.ts";
 import { Checks } from "./checks/writer.ts";
 import { editorSchemas } from "./editor/editor-schemas.ts";
 import { buildProject } from "./model/build.ts";
 import type { Endpoint, Project } from "./model/project.ts";
 import { buildDocument } from "./openapi/document.ts";
-import { documentFiles } from "./openapi/files.ts";
+import { documentFiles, hasServers } from "./openapi/files.ts";
 import { transformed, type Importer } from "./openapi/transform.ts";
 import type { Output } from "./output.ts";
 import { packageFiles, packagesOf } from "./package/package-files.ts";
@@ -39,17 +42,33 @@ function typeFiles(project: Project): Output[] {
   const endpoints = new Map<Endpoint, EndpointTypes>();
   const resources = project.resources
     .filter((one) => one.endpoints.length > 0)
-    .map((one) => resourceTypes(one, project, types, endpoints));
-  return [indexFile(project, types, endpoints), ...resources, types.output()];
+    .flatMap((one) => resourceTypes(one, project, types, endpoints));
+  return [
+    indexFile(project, types, endpoints),
+    appTypes(project, types, endpoints),
+    ...resources,
+    types.output(),
+  ];
 }
 
-function serverFiles(project: Project): Output[] {
+function serverFiles(project: Project, document: JsonObject): Output[] {
   const checks = new Checks(project);
-  const shared = { project, checks, styles: new Styles(project, checks) };
+  const shared = {
+    project,
+    checks,
+    styles: new Styles(project, checks),
+    hasServers: hasServers(document, project),
+  };
   const resources = project.resources
     .filter((one) => one.endpoints.length > 0)
     .map((one) => resourceFile(one, shared));
-  return [appFile(shared), ...resources, ...shared.styles.outputs(), ...checks.outputs()];
+  return [
+    appFile(shared),
+    configFile(project),
+    ...resources,
+    ...shared.styles.outputs(),
+    ...checks.outputs(),
+  ];
 }
 
 export async function generate(
@@ -65,7 +84,7 @@ export async function generate(
   if (!document) return undefined;
   const code = [
     ...typeFiles(project),
-    ...serverFiles(project),
+    ...serverFiles(project, document),
     ...documentFiles(document, project),
   ];
   const outputs = [

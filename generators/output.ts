@@ -23,6 +23,8 @@ export interface Output {
 export const PATHS = {
   index: `${GENERATED}/index.ts`,
   app: `${GENERATED}/app.ts`,
+  appTypes: `${GENERATED}/app.types.ts`,
+  config: `${GENERATED}/config.ts`,
   styles: `${GENERATED}/styles.ts`,
   checks: `${GENERATED}/schemas.ts`,
   types: `${GENERATED}/schemas.types.ts`,
@@ -30,6 +32,7 @@ export const PATHS = {
   servedDocument: `${GENERATED}/document.ts`,
   resource: (key: string): string => `${GENERATED}/resources/${key}.ts`,
   resourceTypes: (key: string): string => `${GENERATED}/resources/${key}.types.ts`,
+  resourceCalls: (key: string): string => `${GENERATED}/resources/${key}.calls.ts`,
   editorSchema: (kind: string): string => `${GENERATED}/editor/${kind}.json`,
   /** `key` is an endpoint's: `admin/users.list`. */
   handler: (key: string): string => `src/handlers/${key.replace(".", "/")}.ts`,
@@ -37,6 +40,6 @@ export const PATHS = {
 };
 
 /** What a user plugs in, beside handlers. Each stub exports a value of its kind's name. */
-export const PLUGIN_KINDS = ["rule", "wrapper", "formatter"] as const;
+export const PLUGIN_KINDS = ["rule", "wrapper", "formatter", "guard", "service", "hook"] as const;
 
 export type PluginKind = (typeof PLUGIN_KINDS)[number];

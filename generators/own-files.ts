@@ -24,6 +24,13 @@ interface Manifest {
 
 export const OWN_PACKAGE = JSON.parse(readOwnFile("package.json")) as Manifest;
 
+export function isKnown(name: string): boolean {
+  return (
+    Object.hasOwn(OWN_PACKAGE.dependencies, name) ||
+    Object.hasOwn(OWN_PACKAGE.devDependencies, name)
+  );
+}
+
 /** Projects get the versions that Whelk itself is tested with. */
 export function versionOf(name: string): string {
   const version = OWN_PACKAGE.dependencies[name] ?? OWN_PACKAGE.devDependencies[name];

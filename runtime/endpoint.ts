@@ -1,6 +1,9 @@
+import type { ServerResponse } from "node:http";
 import type { Incoming } from "./request/incoming.ts";
 import type { Check, Step } from "./schema/check.ts";
+import type { Exchange } from "./serve/exchange.ts";
 import type { BaseContext, Failure } from "./types.ts";
+import type { UrlShape } from "./url.ts";
 
 export interface Limits {
   /** Bytes of a request body, after inflating. */
@@ -9,6 +12,8 @@ export interface Limits {
   /** Levels of arrays and objects in a request body. */
   readonly depth: number;
   readonly queryKeys: number;
+  /** Bytes of a request's head. */
+  readonly headers: number;
 }
 
 export interface Encoder {
@@ -27,8 +32,11 @@ export interface Wrapper {
   wrapJson?(json: string): string;
   wrap(value: unknown, context: BaseContext, copy: Step): unknown;
   fail(failure: Failure, context: BaseContext): unknown;
-  readonly around?: (context: BaseContext, next: () => Promise<unknown>) => unknown;
+  readonly around?: Around;
 }
+
+/** Runs in place of a handler. `next` runs the handler. */
+export type Around = (context: BaseContext, next: () => Promise<unknown>) => unknown;
 
 /** How a resource's answers look on the wire. */
 export interface Style {
@@ -36,24 +44,54 @@ export interface Style {
   readonly encoder: Encoder;
 }
 
+/** A body that is sent as it comes about. */
+export interface Streamed {
+  /** In bytes, if it is known. */
+  readonly length: number | undefined;
+  /** Tells whether all of it was sent. */
+  readonly finished: Promise<boolean>;
+  pipe(res: ServerResponse): void;
+  web(): ReadableStream<Uint8Array>;
+  cancel(): void;
+}
+
+export type Body = string | Uint8Array | Streamed | undefined;
+
+/** A response that is ready to be sent. Its other headers are in the context. */
+export interface Answer {
+  readonly status: number;
+  readonly contentType: string | undefined;
+  readonly body: Body;
+}
+
+/** One step on the way to an answer. `next` takes the further steps, and rejects with what they throw. */
+export type Layer = (exchange: Exchange, next: () => Promise<Answer>) => Promise<Answer>;
+
 /** One declared status. With neither `json` nor `copy` it has no body, or the wrapper's. */
 export interface Outcome {
   /** Checks the value while it writes it as JSON. */
   readonly json?: Step<string | undefined>;
   /** Checks the value while it copies it, for an encoder or a wrapper. */
   readonly copy?: Step;
+  /** Takes the place of those two in a mode that does not check responses. */
+  readonly filter?: Step;
   /** Checks the declared headers, given by lower-case name. */
   readonly headers?: Step;
   /** The value is a hint for the wrapper's error shape. */
   readonly hint?: true;
+  /** Answers in a way of its own, as with a file. */
+  readonly render?: (
+    value: unknown,
+    status: number,
+    exchange: Exchange,
+  ) => Answer | Promise<Answer>;
 }
 
 export type ParameterReader = (request: Incoming, check: Check) => unknown;
 
 /** Reads and parses a body, then calls exactly one of the callbacks. No bytes give `undefined`. */
 export type BodyReader = (
-  request: Incoming,
-  style: Style,
+  exchange: Exchange,
   accept: (value: unknown) => void,
   refuse: (error: unknown) => void,
 ) => void;
@@ -65,8 +103,15 @@ export interface Route {
   readonly style: Style;
 }
 
-export interface Endpoint extends Route {
+export interface Endpoint extends Route, UrlShape {
   readonly name: string;
+  readonly limits?: Partial<Limits>;
+  /** In milliseconds. It takes the place of the config's `timeouts.handler`. */
+  readonly timeout?: number;
+  /** Takes the place of the config's. */
+  readonly rateLimit?: { readonly requests: number; readonly per: number } | false;
+  /** Before any input is read. */
+  readonly layers?: readonly Layer[];
   readonly params?: ParameterReader;
   readonly query?: ParameterReader;
   readonly headers?: ParameterReader;
@@ -79,19 +124,9 @@ export interface Endpoint extends Route {
   readonly outcomes: Readonly<Record<string, Outcome>>;
 }
 
-/** A route that Whelk answers itself, with a body that never changes. */
+/** A route that Whelk answers itself. */
 export interface Resource extends Route {
-  load(): Promise<{ contentType: string; body: string | Uint8Array }>;
-}
-
-/** Everything that a generated project tells the runtime. */
-export interface Definition {
-  readonly routes: readonly (Endpoint | Resource)[];
-  /** For requests that match no route. */
-  readonly style: Style;
-  readonly coerce: boolean;
-  readonly limits: Limits;
-  readonly host: string;
-  readonly port: number;
-  readonly logLevel: string;
+  /** It is a health check, which is neither logged, traced nor counted. */
+  readonly quiet?: true;
+  answer(exchange: Exchange): Promise<Answer>;
 }

@@ -1,46 +1,38 @@
 import type { SerializeOptions } from "cookie";
 import type { Logger } from "pino";
 import type { HeaderValue } from "./http-error.ts";
-import type { contents, Reply } from "./reply.ts";
+import type { Reply } from "./reply.ts";
 
 export type Awaitable<T> = T | Promise<T>;
 
 export type Handles<Context, Result> = (context: Context) => Awaitable<Result>;
 
+export type HandlesRaw<Context> = (request: Request, context: Context) => Awaitable<Response>;
+
 /** The main response of an endpoint, which a handler may return with no `reply` around it. */
 export type Main<Status extends number, Value> = Value | Reply<Status, Value>;
-
-/** What a handler may return for an array. */
-export type Many<T> = readonly T[] | ReadonlySet<T> | Generator<T, unknown, undefined>;
-
-/** What a handler may return for an object with no declared properties. */
-export type AnyObject = object & { readonly [contents]?: never };
-
-/** What an object literal holds, by inheritance, under a name such as `toString`. */
-export type Inherited = (typeof Object.prototype)[keyof typeof Object.prototype];
-
-type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
-type ToNumber<Text> = Text extends `${infer Value extends number}` ? Value : never;
-
-/** The statuses of a range: `Statuses<4>` is 400 to 499. */
-export type Statuses<Hundred extends number> = ToNumber<`${Hundred}${Digit}${Digit}`>;
 
 export interface RequestInfo {
   readonly method: string;
   /** The path and query, as they were sent. */
   readonly url: string;
-  /** The peer's IP address. Requests that come through `fetch` have none. */
+  /** The client's IP address. Requests that come through `fetch` have none. */
   readonly address: string | undefined;
-  /** Aborts when the client leaves before it has its answer. */
+  /** Aborts when the client leaves before it has its answer, or the handler's time is up. */
   readonly signal: AbortSignal;
   /** Any header, declared or not, unchecked. */
   header(name: string): string | undefined;
 }
 
+export interface CookieOptions extends SerializeOptions {
+  /** Signs it with the first of `session.secrets`, for a cookie parameter with `signed: true`. */
+  readonly signed?: boolean;
+}
+
 export interface ResponseInfo {
   setHeader(name: string, value: HeaderValue): void;
   /** The cookie has `Path=/`, `HttpOnly` and `SameSite=Lax` unless `options` say otherwise. */
-  setCookie(name: string, value: string, options?: SerializeOptions): void;
+  setCookie(name: string, value: string, options?: CookieOptions): void;
 }
 
 /** What the context of every request holds, beside its checked input. */
@@ -50,14 +42,24 @@ export interface BaseContext {
   readonly log: Logger;
 }
 
-/** The context of a handler. Each endpoint's own type fills in what it declares. */
-export interface HandlerContext extends BaseContext {
+/** The checked input of a request. Each endpoint's own type fills in what it declares. */
+export interface AnyInput {
   readonly params: object;
   readonly query: object;
   readonly headers: object;
   readonly cookies: object;
   readonly body: unknown;
 }
+
+type UrlParts<Sent> = Pick<Sent, keyof Sent & ("params" | "query")>;
+
+/** Gives the URL of an endpoint. `Requests` has what a client sends to each. */
+export type UrlsOf<Requests> = <Name extends keyof Requests>(
+  name: Name,
+  ...parts: object extends UrlParts<Requests[Name]>
+    ? [parts?: UrlParts<Requests[Name]>]
+    : [parts: UrlParts<Requests[Name]>]
+) => string;
 
 /** One field of a request that failed its schema. */
 export interface FieldError {
@@ -77,13 +79,13 @@ export interface Failure {
   readonly errors: readonly FieldError[];
 }
 
-/** A wrapper of the user's own. `Response` is the checked value that stands for `$response`. */
-export interface UserWrapper<Success, ClientError, ServerError> {
-  success(response: unknown, context: BaseContext): Success;
-  clientError(failure: Failure, context: BaseContext): ClientError;
-  serverError(failure: Failure, context: BaseContext): ServerError;
+/** A wrapper of the user's own. `response` is the checked value that stands for `$response`. */
+export interface UserWrapper<Success, ClientError, ServerError, Context = BaseContext> {
+  success(response: unknown, context: Context): Success;
+  clientError(failure: Failure, context: Context): ClientError;
+  serverError(failure: Failure, context: Context): ServerError;
   /** Runs in place of the handler. `next` runs the handler; return what it gives. */
-  around?(context: BaseContext, next: () => Promise<unknown>): unknown;
+  around?(context: Context, next: () => Promise<unknown>): unknown;
 }
 
 export interface RequestBody {

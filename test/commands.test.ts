@@ -17,7 +17,7 @@ describe("init", () => {
       expect(made.document.components.schemas).toHaveProperty("admin_category");
       expect(JSON.parse(made.read("package.json")).name).toBe("my-api-e");
       expect((await npmTest(made)).stdout).toMatch(/pass [3-9]/);
-      expect(await made.typeErrors()).toEqual([]);
+      expect(made.typeErrors()).toEqual([]);
       expect(await openapiErrors(made.document)).toEqual([]);
     },
   );
@@ -125,7 +125,7 @@ test("help shows examples", async () => {
 test("-C finds a project, and its absence is said", async () => {
   const todo = fixture("todo");
   expect((await project().whelk("generate", "-C", todo.path("conf"))).code).toBe(0);
-  expect(await todo.typeErrors()).toEqual([]);
+  expect(todo.typeErrors()).toEqual([]);
   expect(await openapiErrors(todo.document)).toEqual([]);
   expect(await project().whelk("-C", "nowhere", "generate")).toMatchObject({
     code: 1,

@@ -29,7 +29,7 @@ test("each example generates with no warning, and compiles", async () => {
   top.write({
     "tsconfig.json": { extends: "./README/tsconfig.json", include: ["*/src", "*/test"] },
   });
-  expect(await top.typeErrors()).toEqual([]);
+  expect(top.typeErrors()).toEqual([]);
 }, 120_000);
 
 test("each key is documented", () => {

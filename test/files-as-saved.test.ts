@@ -78,7 +78,7 @@ test("the editors' schemas take each fixture, and flag a slip", () => {
   const specs = fs
     .readdirSync(`${ROOT}fixtures`, { recursive: true })
     .map((file) =>
-      /^(?!problems)[^/]+\/(conf|resources|schemas)\/(?!whelk_[dt]).*\.yaml$/.exec(file),
+      /^(?!problems)[^/]+\/(conf|resources|schemas)\/(?!whelk_(?!config)).*\.yaml$/.exec(file),
     )
     .filter(Boolean);
   expect(specs.length).toBeGreaterThan(5);

@@ -14,7 +14,7 @@ beforeAll(async () => {
 });
 
 test("awkward names compile", async () => {
-  expect(await project.typeErrors()).toEqual([]);
+  expect(project.typeErrors()).toEqual([]);
 });
 
 test("awkward names work", async () => {

@@ -75,7 +75,7 @@ test("what is written parses, and equals the filtered value", async () => {
 });
 
 test("random names and text give code that compiles, and a valid document", async () => {
-  expect(await app.project.typeErrors()).toEqual([]);
+  expect(app.project.typeErrors()).toEqual([]);
   expect(await openapiErrors(app.project.document)).toEqual([]);
 });
 

@@ -53,7 +53,7 @@ test("a handler keeps every byte, and a mismatch is a compile error in its file"
     .edit(SPEC, "response: string", "response: integer");
   await copy.generate("--force");
   expect(copy.read(HANDLER)).toBe(code);
-  expect((await copy.typeErrors()).map((line) => line.split("(")[0])).toEqual([HANDLER]);
+  expect(copy.typeErrors().map((line) => line.split("(")[0])).toEqual([HANDLER]);
 });
 
 test("a change rewrites only what it affects, and gives what a run from nothing gives", async () => {
@@ -94,11 +94,16 @@ test("a removed resource loses its generated files and keeps its handlers", asyn
     .remove("resources/other.yaml");
   copy.write({
     "src/generated/resources/notes.ts": "// Mine.\n",
+    "src/rules/old.ts": "export const rule = () => true;\n",
     "src/handlers/other/helper.ts": "export const help = 1;\n",
   });
   const { stdout } = await copy.whelk("generate");
-  expect(stdout.match(/^orphaned [^:]+/gm)).toEqual(["orphaned src/handlers/other/get.ts"]);
+  expect(stdout.match(/^orphaned [^:]+/gm)).toEqual([
+    "orphaned src/handlers/other/get.ts",
+    "orphaned src/rules/old.ts",
+  ]);
   expect(copy.files("src/generated/resources")).toEqual([
+    "src/generated/resources/api.calls.ts",
     RESOURCE,
     "src/generated/resources/api.types.ts",
     "src/generated/resources/notes.ts",
@@ -107,7 +112,9 @@ test("a removed resource loses its generated files and keeps its handlers", asyn
 });
 
 test("a renamed endpoint gets the steps to move its code", async () => {
-  const { stdout } = await base.copy().edit(SPEC, "read:", "show:").whelk("generate");
+  const copy = await base.copy().edit(SPEC, "read:", "show:").generate();
+  // They are repeated for as long as the new stub is unfilled.
+  const { stdout } = await copy.whelk("generate");
   expect(stdout).toContain(`mv ${HANDLER} src/handlers/api/show.ts\n`);
   expect(stdout).toContain('change Handler<"api.read"> to Handler<"api.show">.');
 });

@@ -90,6 +90,8 @@ test.each([
   ["/query?default=&text=", { text: "" }],
   ["/query?default=1.5&flag=TRUE&text=a+b%2B&other=%", { default: 1.5, flag: true, text: "a b+" }],
   ["/query?text=a&text=b", "400 Query parameters error at: object[text]->string"],
+  ["/query?many[]=1&many[]=2", { many: [1, 2] }],
+  ["/query?filter[tags][1]=b&filter[tags][0]=a", { filter: { tags: ["a", "b"] } }],
   ["/query?many=1", { many: [1] }],
   ["/query?many=1&many=x", "400 Query parameters error at: object[many]->array[1]->number"],
   [
@@ -304,5 +306,5 @@ describe("no text makes a parser fail", () => {
 });
 
 test("the code compiles", async () => {
-  expect(await project.typeErrors()).toEqual([]);
+  expect(project.typeErrors()).toEqual([]);
 });

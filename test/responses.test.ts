@@ -141,7 +141,7 @@ test("the document is served, copied and valid", async () => {
 });
 
 test("the code compiles", async () => {
-  expect(await project.typeErrors()).toEqual([]);
+  expect(project.typeErrors()).toEqual([]);
 });
 
 describe("serving", () => {

@@ -273,7 +273,7 @@ test("uniqueItems takes no quadratic time", async () => {
 });
 
 test("the code compiles, and the document is valid", async () => {
-  expect(await app.project.typeErrors()).toEqual([]);
+  expect(app.project.typeErrors()).toEqual([]);
   expect(await openapiErrors(app.project.document)).toEqual([]);
 });
 

@@ -151,6 +151,6 @@ describe.each([true, false])("with inhale_response: %s", (checks) => {
   });
 
   test("the code compiles", async () => {
-    expect(await app.project.typeErrors()).toEqual([]);
+    expect(app.project.typeErrors()).toEqual([]);
   });
 });

@@ -75,6 +75,6 @@ test("right handlers compile, and each wrong one does not", async () => {
     spec,
     files: { "src/right.ts": file(RIGHT), "src/wrong.ts": file(WRONG) },
   }).generate();
-  const places = new Set((await project.typeErrors()).map((error) => /^[^,]+/.exec(error)[0]));
+  const places = new Set(project.typeErrors().map((error) => /^[^,]+/.exec(error)[0]));
   expect([...places]).toEqual(WRONG.map((_, index) => `src/wrong.ts(${index + 2}`));
 });

@@ -56,7 +56,7 @@ function querySource(parameter: Parameter, all: readonly Parameter[], body: Body
 
 function textSource(
   location: Exclude<Location, "query">,
-  { name, schema }: Parameter,
+  { name, schema, signed }: Parameter,
   index: number,
   body: Body,
 ): string {
@@ -64,7 +64,7 @@ function textSource(
   const text = {
     path: `request.captures[${index}]`,
     header: `request.header(${key})`,
-    cookie: `cookies.get(${key})`,
+    cookie: `cookies.${signed ? "signed" : "get"}(${key})`,
   }[location];
   if (!alternativesOf(schema).some(({ kind }) => kind === "array")) return text;
   const list = `${body.module.runtime("request/lists", location === "header" ? "headerList" : "commaList")}(${text})`;

@@ -4,7 +4,6 @@ import { stringLiteral } from "../code/escape.ts";
 import { valueConstraints, type Constraint } from "../model/constraints.ts";
 import type { Schema } from "../model/schema.ts";
 import { valuesOf } from "../model/usage.ts";
-import { PATHS } from "../output.ts";
 import type { Body } from "./body.ts";
 import type { Site } from "./piece.ts";
 
@@ -32,12 +31,10 @@ export function testLines(
   body: Body,
 ): string[] {
   if (body.mode === "filter") return [];
-  const { module } = body;
-  const rules = schema.rules.map(({ name, hint }) => {
-    const rule = module.value(PATHS.plugin("rule", name), "rule", `${name}Rule`);
-    const type = `${module.type(PATHS.index, "Rule")}<${stringLiteral(name)}>`;
-    return `check.rule(${rule} satisfies ${type}, ${value}, ${site.key}, ${stringLiteral(hint)});`;
-  });
+  const rules = schema.rules.map(
+    ({ name, hint }) =>
+      `check.rule(${body.checks.rule(name, body.module)}, ${value}, ${site.key}, ${stringLiteral(hint)});`,
+  );
   return [
     ...constraintLines([...constraints, ...valueConstraints(schema)], value, site, body),
     ...rules,

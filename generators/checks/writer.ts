@@ -3,6 +3,7 @@ import { Module } from "../code/module.ts";
 import type { Project } from "../model/project.ts";
 import type { NamedSchema, Schema } from "../model/schema.ts";
 import { PATHS, type Output } from "../output.ts";
+import { checkedPlugin } from "../server/plugins.ts";
 import { Body } from "./body.ts";
 import type { Mode } from "./piece.ts";
 import { coreFunction } from "./values.ts";
@@ -13,10 +14,12 @@ export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query
 /** Writes the functions of named schemas, each once, when something first asks for it. */
 export class Checks {
   private readonly module: Module;
+  private readonly rules: Project["rules"];
   private readonly names = new Map<string, string>();
   private readonly pending: (() => void)[] = [];
 
   constructor(project: Project) {
+    this.rules = project.rules;
     this.module = new Module(PATHS.checks, project, FIXED_NAMES);
   }
 
@@ -44,6 +47,14 @@ export class Checks {
       });
     }
     return from.value(PATHS.checks, name);
+  }
+
+  rule(name: string, from: Module): string {
+    return checkedPlugin(
+      "rule",
+      this.rules.find((rule) => rule.name === name) ?? { name, from: undefined },
+      from,
+    );
   }
 
   outputs(): Output[] {

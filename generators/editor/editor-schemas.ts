@@ -7,6 +7,7 @@ import { editorProperties } from "../spec/records.ts";
 import { resourceFile, schemaFile } from "../spec/resource-keys.ts";
 import {
   commonKeys,
+  cookieKeys,
   extendsKeys,
   KEYS_BY_TYPE,
   propertyKeys,
@@ -40,6 +41,7 @@ const SCHEMA: JsonObject = {
         ...extendsKeys,
         ...propertyKeys,
         ...queryKeys,
+        ...cookieKeys,
       }),
       additionalProperties: false,
       allOf: BY_TYPE,

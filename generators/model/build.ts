@@ -1,27 +1,67 @@
+import type { Config } from "../spec/config-keys.ts";
+import { Guards } from "./guards.ts";
+import { PluginRegister, readServices } from "./plugins.ts";
+import { runConfigOf } from "./run-config.ts";
 import type { Spec } from "../spec/load.ts";
-import { checkFileName, NameRegister } from "../spec/names.ts";
-import type { Problems } from "../spec/problems.ts";
+import { NameRegister } from "../spec/names.ts";
+import type { Place, Problems } from "../spec/problems.ts";
 import { Catalogue } from "./catalogue.ts";
-import { checkSchema } from "./check-schema.ts";
+import { checkSchema, refuseEmpty } from "./check-schema.ts";
 import { breakLoops, checkFinite } from "./cycles.ts";
 import { EndpointReader } from "./endpoints.ts";
 import { readOpenapiSettings } from "./openapi-settings.ts";
-import type { Project, Resource } from "./project.ts";
+import type { Endpoint, Project, Resource } from "./project.ts";
 import { SchemaReader } from "./read-schema.ts";
 import type { Schema } from "./schema.ts";
 import { JSON_FORMAT, SIMPLE, Styles, YAML_FORMAT } from "./styles.ts";
 import { within } from "./usage.ts";
 
 function collectRules(roots: readonly Schema[], problems: Problems): Project["rules"] {
-  const rules = new Map<string, Schema[]>();
-  const register = new NameRegister("rule", problems, { caseBlind: true });
+  const users = new Map<string, Schema[]>();
+  const register = new PluginRegister("rule", problems);
   for (const schema of roots.flatMap((root) => [...within(root)])) {
-    for (const { name, at } of schema.rules) {
-      if (!rules.has(name) && checkFileName("a rule", name, at, problems)) register.claim(name, at);
-      rules.set(name, [...(rules.get(name) ?? []), schema]);
+    for (const { name, at, from } of schema.rules) {
+      register.add(name, at, from);
+      users.set(name, [...(users.get(name) ?? []), schema]);
     }
   }
-  return rules;
+  return [...register.found.values()].map((rule) => ({
+    ...rule,
+    schemas: users.get(rule.name) ?? [],
+  }));
+}
+
+/** Claims the routes that Whelk answers itself. Modes may differ in them, so each is held against endpoints only. */
+function claimOwnRoutes(configs: readonly Config[], endpoints: EndpointReader): void {
+  const places = new Map<string, Place>();
+  for (const { openapi, health } of configs) {
+    const probes = health
+      ? [
+          health.live ?? { value: "/healthz", at: health.node.at },
+          health.ready ?? { value: "/readyz", at: health.node.at },
+        ]
+      : [];
+    for (const { value, at } of [...probes, ...(openapi?.path ? [openapi.path] : [])]) {
+      if (!places.has(value)) places.set(value, at);
+    }
+  }
+  for (const [path, at] of places) endpoints.claimRoute("GET", path.replace(/(?<=.)\/$/, ""), at);
+}
+
+function checkSigned(
+  endpoints: readonly Endpoint[],
+  { session }: Config,
+  problems: Problems,
+): void {
+  for (const { schema } of endpoints
+    .flatMap(({ parameters }) => parameters.cookie)
+    .filter(({ signed }) => signed && !session)) {
+    problems.add(
+      "missing-key",
+      schema.at,
+      'A signed cookie needs "secrets" under "session" in the config.',
+    );
+  }
 }
 
 /** Resolves a spec. The result means nothing if `problems` has an error afterwards. */
@@ -40,9 +80,15 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   const wrapper = styles.wrapper(config.wrapper) ?? SIMPLE;
   const formatter = styles.formatter(config.formatter) ?? JSON_FORMAT;
   const requestFormats = styles.requestFormats(config.request_formats);
-  const endpoints = new EndpointReader(spec.resources, spec.incomplete, readers);
+  const guards = new Guards(config.guards ?? [], problems);
+  const endpoints = new EndpointReader(spec.resources, spec.incomplete, guards, readers);
+  const hooks = new PluginRegister("hook", problems);
+  const hookNames = spec.resources.map(({ mount, content }) =>
+    [config, mount, content].flatMap((holder) => hooks.addAll(holder.hooks)),
+  );
+  hooks.addAll(config.hooks);
   const keys = new NameRegister("resource", problems, { caseBlind: true });
-  const resources = spec.resources.map((resource): Resource => {
+  const resources = spec.resources.map((resource, index): Resource => {
     const { key, mount } = resource;
     keys.claim(key, resource.at);
     const own = styles.formatter(mount.formatter) ?? formatter;
@@ -54,16 +100,23 @@ export function buildProject(spec: Spec, problems: Problems): Project {
       formatter: own,
       requestFormats: styles.requestFormats(mount.request_formats) ??
         requestFormats ?? [...new Set([own, JSON_FORMAT, YAML_FORMAT])],
+      hooks: [...new Set(hookNames[index])].flatMap((name) => hooks.found.get(name) ?? []),
       endpoints: endpoints.read(resource),
     };
   });
 
   const openapi = readOpenapiSettings(config, styles, problems);
-  if (openapi.path && config.openapi?.path)
-    endpoints.claimRoute("GET", openapi.path, config.openapi.path.at);
+  const session = config.session?.schema && schemas.read(config.session.schema);
+  const surroundings = {
+    endpoints: resources.flatMap((resource) => resource.endpoints),
+    guards: guards.all,
+    problems,
+  };
+  claimOwnRoutes([config, ...spec.overlays.values()], endpoints);
+  checkSigned(surroundings.endpoints, config, problems);
+  if (session) refuseEmpty(session, problems);
   for (const root of schemas.roots) checkSchema(root, problems);
 
-  const limits = config.server?.limits;
   return {
     resources,
     schemas: named,
@@ -73,17 +126,15 @@ export function buildProject(spec: Spec, problems: Problems): Project {
     wrappers: styles.wrappers,
     formatters: styles.formatters,
     coerce: config.coerce ?? true,
-    checksResponses: config.inhale_response ?? true,
+    guards: guards.all,
+    services: readServices(config, problems),
+    hooks: [...hooks.found.values()],
+    session,
     openapi,
     importExtension: config.output?.import_extension ?? "ts",
-    host: config.server?.host ?? "127.0.0.1",
-    port: config.server?.port ?? 3000,
-    limits: {
-      body: limits?.body ?? 1024 * 1024,
-      yamlBody: limits?.yaml_body ?? 64 * 1024,
-      depth: limits?.depth ?? 64,
-      queryKeys: limits?.query_keys ?? 1000,
-    },
-    logLevel: config.log?.level ?? "info",
+    config: runConfigOf(config, surroundings),
+    overlays: new Map(
+      [...spec.overlays].map(([mode, overlaid]) => [mode, runConfigOf(overlaid, surroundings)]),
+    ),
   };
 }

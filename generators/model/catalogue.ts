@@ -76,7 +76,10 @@ export class Catalogue {
     }
     const synonym = candidates === "types too" ? SYNONYMS.get(name.toLowerCase()) : undefined;
     const list = name.endsWith("[]") ? `{ type: array, items: ${name.slice(0, -2)} }` : undefined;
-    const fix = synonym ?? list;
+    const fix =
+      synonym ??
+      list ??
+      (name.endsWith("?") ? `{ type: ${name.slice(0, -1)}, required: false }` : undefined);
     if (this.incomplete && fix === undefined) return undefined;
     const known = [...this.declarations.keys(), ...(candidates === "types too" ? TYPES : [])];
     const advice = fix === undefined ? suggestion(name, known) : ` Write ${fix}.`;

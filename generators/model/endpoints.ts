@@ -7,24 +7,41 @@ import { outlineOf, parsePath, parseRoute, placeholdersOf } from "../spec/route.
 import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import { refuseEmpty } from "./check-schema.ts";
+import type { Guards } from "./guards.ts";
 import { readAllParameters, type Readers } from "./parameters.ts";
-import type { Endpoint } from "./project.ts";
-import { readResponses } from "./responses.ts";
+import type { Endpoint, Requirement } from "./project.ts";
+import { rawResponses, readResponses } from "./responses.ts";
 
 function keyOf(resource: ResourceSpec, name: string): string {
   return `${resource.key}.${name.normalize()}`;
 }
 
+function limitsOf({ limits }: EndpointSpec): Pick<Endpoint, "limits" | "timeout" | "rateLimit"> {
+  const { body, yaml_body: yamlBody, depth, query_keys: queryKeys, timeout, rate } = limits ?? {};
+  return {
+    limits: { body, yamlBody, depth, queryKeys },
+    timeout,
+    rateLimit: rate && { requests: rate.requests ?? 1, per: rate.per ?? 1 },
+  };
+}
+
 /** Reads endpoints, and keeps what must be unique across a project so. */
 export class EndpointReader {
   private readonly readers: Readers;
+  private readonly guards: Guards;
   private readonly incomplete: boolean;
   /** The `handler` that each endpoint names, as a whole key. */
   private readonly shares = new Map<string, Located<string> | undefined>();
   private readonly routes = new Map<string, Place>();
   private readonly operationIds = new Set<string>();
 
-  constructor(resources: readonly ResourceSpec[], incomplete: boolean, readers: Readers) {
+  constructor(
+    resources: readonly ResourceSpec[],
+    incomplete: boolean,
+    guards: Guards,
+    readers: Readers,
+  ) {
+    this.guards = guards;
     this.readers = readers;
     this.incomplete = incomplete;
     const ids = new NameRegister("id", readers.problems, { caseBlind: false });
@@ -32,7 +49,7 @@ export class EndpointReader {
       for (const {
         name,
         value: { id, handler },
-      } of resource.endpoints) {
+      } of resource.content.endpoints ?? []) {
         if (id && ids.claim(id.value, id.at)) this.operationIds.add(id.value);
         const shared = handler && {
           ...handler,
@@ -47,10 +64,14 @@ export class EndpointReader {
     const { problems } = this.readers;
     const base = resource.mount.path && parsePath(resource.mount.path, problems);
     const names = new NameRegister("endpoint", problems, { caseBlind: true });
-    return resource.endpoints.map((named) => {
+    const inherited = this.guards.read([
+      ...(resource.mount.guards ?? []),
+      ...(resource.content.guards ?? []),
+    ]);
+    return (resource.content.endpoints ?? []).map((named) => {
       if (checkFileName("an endpoint", named.name.normalize(), named.at, problems))
         names.claim(named.name, named.at);
-      return this.endpoint(resource, base, named);
+      return this.endpoint(resource, base, inherited, named);
     });
   }
 
@@ -68,6 +89,7 @@ export class EndpointReader {
   private endpoint(
     resource: ResourceSpec,
     base: string | undefined,
+    inherited: readonly Requirement[],
     { name, at, value: spec }: Named<EndpointSpec>,
   ): Endpoint {
     const { schemas, problems } = this.readers;
@@ -95,7 +117,13 @@ export class EndpointReader {
       handler: this.handlerOf(key),
       parameters: readAllParameters(spec, route && placeholdersOf(route.path), this.readers),
       request,
-      ...readResponses(spec, at, this.readers),
+      ...(spec.raw ? rawResponses(spec, problems) : readResponses(spec, at, this.readers)),
+      guards: [
+        ...this.guards.without(inherited, spec.skip_guards),
+        ...this.guards.read(spec.guards),
+      ],
+      raw: spec.raw ?? false,
+      ...limitsOf(spec),
     };
   }
 

@@ -33,6 +33,7 @@ const PLACED: Advice = {
   ...adviceFor(extendsKeys, "misplaced-key", 'It needs "extends".'),
   equal_to: ["misplaced-key", "It belongs on a property of an object."],
   style: ["misplaced-key", "It belongs on a query parameter."],
+  signed: ["misplaced-key", "It belongs on a cookie parameter."],
   explode: ["misplaced-key", "It belongs on a query parameter."],
 };
 
@@ -75,6 +76,15 @@ export function withoutHabits<T extends MapNode>(draft: T, problems: Problems): 
       `A property is required unless it says otherwise. Remove this list${fix}.`,
     );
     entries.delete("required");
+  }
+  const discriminator = valueAt(draft, "discriminator");
+  if (discriminator?.kind === "map") {
+    problems.add(
+      "foreign-syntax",
+      discriminator.at,
+      '"discriminator" takes just the name of the property. Each member gives its values with "const" or "enum".',
+    );
+    entries.delete("discriminator");
   }
   for (const [key, bound] of [
     ["exclusiveMinimum", "minimum"],

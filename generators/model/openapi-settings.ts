@@ -37,14 +37,11 @@ function readFile({ value, at }: Located<string>, problems: Problems): Located<s
   return { value: path, at };
 }
 
-function readPath(written: Located<string>, problems: Problems): string | undefined {
+/** The path of a route that Whelk answers itself. */
+export function fixedPath(written: Located<string>, problems: Problems): string | undefined {
   const path = parsePath(written, problems);
   if (path === undefined || placeholdersOf(path).length === 0) return path === "" ? "/" : path;
-  return problems.add(
-    "bad-route",
-    written.at,
-    "The path of the OpenAPI document cannot have a placeholder.",
-  );
+  return problems.add("bad-route", written.at, "This path cannot have a placeholder.");
 }
 
 export function readOpenapiSettings(
@@ -52,7 +49,7 @@ export function readOpenapiSettings(
   styles: Styles,
   problems: Problems,
 ): OpenapiSettings {
-  const path = openapi?.path && readPath(openapi.path, problems);
+  const path = openapi?.path ? openapi.path.value : "";
   if (openapi?.format && openapi.formatter) {
     problems.add(
       "duplicate-key",
@@ -70,10 +67,9 @@ export function readOpenapiSettings(
   }
   return {
     version: openapi?.version ?? "3.1",
-    path,
     formatter:
       styles.formatter(openapi?.formatter ?? openapi?.format) ??
-      (/\.ya?ml$/i.test(path ?? "") ? YAML_FORMAT : JSON_FORMAT),
+      (/\.ya?ml$/i.test(path) ? YAML_FORMAT : JSON_FORMAT),
     info: {
       title: "API",
       version: "1.0.0",

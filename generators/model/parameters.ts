@@ -1,7 +1,7 @@
 import { NameRegister } from "../spec/names.ts";
 import { quoted, type Problems } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
-import { queryKeys } from "../spec/schema-keys.ts";
+import { cookieKeys, queryKeys } from "../spec/schema-keys.ts";
 import type { Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import type { Node } from "../spec/tree.ts";
@@ -66,13 +66,17 @@ export function readParameters(
     if (location === "header" || location === "cookie" ? !TOKEN.test(name) : name === "") {
       problems.add("bad-name", at, `${quoted(name)} cannot name a ${location} in HTTP.`);
     }
-    const { schema, extras } =
-      location === "query" ? schemas.readWith(value, queryKeys) : { schema: schemas.read(value) };
+    const keys = location === "query" ? queryKeys : location === "cookie" ? cookieKeys : {};
+    const { schema, extras } = schemas.readWith(
+      value,
+      keys as typeof queryKeys & typeof cookieKeys,
+    );
     const style = extras?.style ?? "form";
     const parameter = {
       name,
       schema,
       style,
+      signed: extras?.signed,
       explode: style === "deepObject" || (extras?.explode ?? style === "form"),
     };
     const fault = faultIn(parameter, location);

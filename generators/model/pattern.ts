@@ -47,6 +47,13 @@ function backtracks(pattern: RegExp): boolean {
 }
 
 export function readPattern(text: string, at: Place, problems: Problems): RegExp | undefined {
+  if (/^\/\^.*\/[a-z]*$|^\/.*[^\\]\$\/[a-z]*$/s.test(text)) {
+    return problems.add(
+      "foreign-syntax",
+      at,
+      "A pattern has no slashes around it, and no flags. For any letter case, write [a-zA-Z].",
+    );
+  }
   let pattern: RegExp;
   try {
     pattern = compile(text);

@@ -1,6 +1,7 @@
 // The model: a project with every name resolved and every default filled in.
 
 import type { Limits } from "../../runtime/endpoint.ts";
+import type { Settings } from "../spec/late.ts";
 import type { Place } from "../spec/problems.ts";
 import type { Method } from "../spec/route.ts";
 import type { Located } from "../spec/shapes.ts";
@@ -23,6 +24,8 @@ export interface Parameter extends Property {
   /** These two matter in a query only. */
   readonly style: "form" | "spaceDelimited" | "pipeDelimited" | "deepObject";
   readonly explode: boolean;
+  /** For a cookie. */
+  readonly signed?: boolean | undefined;
 }
 
 export interface Response {
@@ -32,6 +35,38 @@ export interface Response {
   /** `none` has no body; `wrapper` is an error in the wrapper's shape. */
   readonly body: Schema | "none" | "wrapper";
   readonly headers: readonly Property[];
+}
+
+/** Something of the user's that has a stub, or else comes from a package. */
+export interface Plugin {
+  readonly name: string;
+  readonly from: string | undefined;
+}
+
+export interface Service extends Plugin {
+  readonly perRequest: boolean;
+}
+
+export interface Guard extends Plugin {
+  /** How its credential travels. A plain check has none. */
+  readonly transport:
+    | { readonly kind: "basic" }
+    | { readonly kind: "token"; readonly scheme: string }
+    | { readonly kind: "key"; readonly place: Exclude<Location, "path">; readonly name: string }
+    | undefined;
+  /** Its security scheme in OpenAPI. */
+  readonly scheme: JsonObject | undefined;
+}
+
+export interface GuardUse {
+  readonly guard: Guard;
+  readonly scopes: readonly string[];
+}
+
+/** It is met if all the guards of one list in `any` pass. */
+export interface Requirement {
+  readonly any: readonly (readonly GuardUse[])[];
+  readonly optional: boolean;
 }
 
 export interface Endpoint {
@@ -53,6 +88,12 @@ export interface Endpoint {
   /** The status of a plain returned value, if the endpoint has a `response`. */
   readonly status: number | undefined;
   readonly responses: readonly Response[];
+  /** All must be met. */
+  readonly guards: readonly Requirement[];
+  readonly raw: boolean;
+  readonly limits: { readonly [Name in keyof Limits]?: number | undefined };
+  readonly timeout: number | undefined;
+  readonly rateLimit: { readonly requests: number; readonly per: number } | false | undefined;
 }
 
 export interface UserWrapper {
@@ -88,12 +129,13 @@ export interface Resource extends Style {
   readonly tag: string;
   readonly description: string | undefined;
   readonly requestFormats: readonly Formatter[];
+  /** Outermost first, the config's included. */
+  readonly hooks: readonly Plugin[];
   readonly endpoints: readonly Endpoint[];
 }
 
 export interface OpenapiSettings {
   readonly version: "3.0" | "3.1";
-  readonly path: string | undefined;
   readonly formatter: Formatter;
   readonly info: JsonObject;
   readonly extra: JsonObject;
@@ -104,18 +146,35 @@ export interface OpenapiSettings {
 export interface Project extends Style {
   readonly resources: readonly Resource[];
   readonly schemas: readonly NamedSchema[];
-  /** The schemas on which each rule stands, by the rule's name. */
-  readonly rules: ReadonlyMap<string, readonly Schema[]>;
+  /** Each with the schemas on which it stands. */
+  readonly rules: readonly (Plugin & { readonly schemas: readonly Schema[] })[];
+  readonly guards: readonly Guard[];
+  /** In the order in which they are made. */
+  readonly services: readonly Service[];
+  readonly hooks: readonly Plugin[];
+  /** What a session holds. */
+  readonly session: Schema | undefined;
   readonly wrappers: readonly UserWrapper[];
   readonly formatters: readonly UserFormatter[];
   readonly coerce: boolean;
-  readonly checksResponses: boolean;
   readonly openapi: OpenapiSettings;
   readonly importExtension: "ts" | "js" | "none";
-  readonly host: string;
-  readonly port: number;
-  readonly limits: Limits;
-  readonly logLevel: string;
+  /** The settings of a mode that has no overlay. */
+  readonly config: Settings;
+  readonly overlays: ReadonlyMap<string, Settings>;
+}
+
+/** The settings that the server can run with. */
+export function modesOf({ config, overlays }: Project): Settings[] {
+  return [config, ...overlays.values()];
+}
+
+export function isInSomeMode(project: Project, key: string): boolean {
+  return modesOf(project).some((config) => config[key]);
+}
+
+export function isInEveryMode(project: Project, key: string): boolean {
+  return modesOf(project).every((config) => config[key]);
 }
 
 export function endpointsOf({ resources }: Project): Endpoint[] {

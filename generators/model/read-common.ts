@@ -1,7 +1,8 @@
+import { UNITS } from "../../runtime/config/units.ts";
 import { quoted, type Problems } from "../spec/problems.ts";
 import type { Fields } from "../spec/records.ts";
 import { STRING_FORMATS, type commonKeys, type TypeName } from "../spec/schema-keys.ts";
-import { parseFlag, type Located } from "../spec/shapes.ts";
+import type { Located } from "../spec/shapes.ts";
 import { closest } from "../spec/suggest.ts";
 import { placeOf, toJsonValue, valueAt, type Json, type MapNode, type Node } from "../spec/tree.ts";
 import type { Draft } from "./extend.ts";
@@ -12,7 +13,8 @@ const OTHER_FORMATS =
   /^(?:u?int\d*|iri|iri-reference|idn-.*|ulid|cuid|uuid\d|mime|bytes|binary|ip)$/;
 
 function literal(node: Node, type: string): Located<Json> {
-  const flag = type === "boolean" && node.kind === "scalar" ? parseFlag(node.text) : undefined;
+  const flag =
+    type === "boolean" && node.kind === "scalar" ? UNITS.flag.parse(node.text) : undefined;
   return { value: flag ?? toJsonValue(node), at: node.at };
 }
 
@@ -39,8 +41,10 @@ export function readCommon(fields: Fields<typeof commonKeys>, draft: Draft, type
     example: fields.example && example(fields.example, type),
     enum: fields.enum?.map((node) => literal(node, type)),
     const: fields.const && literal(fields.const, type),
-    rules: (fields.rules ?? []).flatMap(({ name, hint, openapi = {} }) =>
-      name ? [{ name: name.value, at: name.at, hint: hint ?? `(${name.value})`, openapi }] : [],
+    rules: (fields.rules ?? []).flatMap(({ name, hint, from, openapi = {} }) =>
+      name
+        ? [{ name: name.value, at: name.at, from, hint: hint ?? `(${name.value})`, openapi }]
+        : [],
     ),
   };
 }

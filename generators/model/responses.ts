@@ -1,4 +1,4 @@
-import { quoted, type Place } from "../spec/problems.ts";
+import { quoted, type Place, type Problems } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { readParameters, type Readers } from "./parameters.ts";
 import type { Endpoint, Response } from "./project.ts";
@@ -92,4 +92,19 @@ export function readResponses(
     responses.set(status, { ...response, description: value.description ?? response.description });
   }
   return { status: main && Number(main.status), responses: [...responses.values()] };
+}
+
+export function rawResponses(
+  { node }: EndpointSpec,
+  problems: Problems,
+): Pick<Endpoint, "status" | "responses"> {
+  for (const [name, { keyAt }] of node.entries) {
+    if (!/^(?:request|response|status|events|websocket|raw_body)/.test(name)) continue;
+    problems.add(
+      "misplaced-key",
+      keyAt,
+      `A raw route reads and answers by itself, so it has no ${quoted(name)}.`,
+    );
+  }
+  return { status: undefined, responses: [] };
 }

@@ -8,6 +8,7 @@ export type View = "input" | "output";
 export interface Rule {
   readonly name: string;
   readonly at: Place;
+  readonly from: string | undefined;
   readonly hint: string;
   readonly openapi: JsonObject;
 }

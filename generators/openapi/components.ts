@@ -31,7 +31,9 @@ export class Components {
     const outputs = reachedFrom([...outputsOf(project), ...unused], "output");
     const split = tainted(named, (schema) => splits(schema, project.openapi.version));
     // Names that are valid as they stand are claimed first, so that no derived name takes one.
-    const valid = new Set(named.map(({ name }) => name).filter((name) => cleaned(name) === name));
+    const valid = new Set(
+      named.map(({ name }) => name).filter((name) => componentName(name) === name),
+    );
     for (const name of valid) this.schemas.set(name, {});
     for (const one of named) {
       const name = valid.has(one.name) ? one.name : this.claim(one.name);
@@ -71,7 +73,7 @@ export class Components {
   }
 
   private claim(wanted: string): string {
-    const base = cleaned(wanted);
+    const base = componentName(wanted);
     let name = base;
     for (let number = 2; this.schemas.has(name); number++) name = `${base}_${number}`;
     this.schemas.set(name, {});
@@ -79,7 +81,7 @@ export class Components {
   }
 }
 
-function cleaned(name: string): string {
+export function componentName(name: string): string {
   return unaccented(name).replace(/[^\w.-]/gu, "_");
 }
 

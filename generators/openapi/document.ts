@@ -4,12 +4,13 @@ import { isJsonObject, type JsonObject } from "../spec/tree.ts";
 import { Components } from "./components.ts";
 import { describeOperation, type Describers } from "./operations.ts";
 import { defined, SchemaDescriber } from "./schemas.ts";
+import { describeSchemes } from "./security.ts";
 
 function describePaths({ resources }: Project, describers: Describers): JsonObject {
   // OpenAPI forbids two paths that differ only in the names of their placeholders.
   const items = new Map<string, { path: string; operations: Record<string, JsonObject> }>();
   for (const resource of resources) {
-    for (const endpoint of resource.endpoints) {
+    for (const endpoint of resource.endpoints.filter(({ raw }) => !raw)) {
       const item = items.get(outlineOf(endpoint.path)) ?? { path: endpoint.path, operations: {} };
       items.set(outlineOf(endpoint.path), item);
       item.operations[endpoint.method.toLowerCase()] = describeOperation(
@@ -51,18 +52,27 @@ function underlaid(own: JsonObject, extra: JsonObject): JsonObject {
   return Object.fromEntries(merged);
 }
 
+/** The `servers` that follow from `base_url`, unless that is known only at start-up. */
+export function ownServers({ config, overlays }: Project): JsonObject[] | undefined {
+  const url = (overlays.get("deployment") ?? config)["baseUrl"];
+  return typeof url === "string" ? [{ url: url.replace(/(?<=.)\/$/, "") }] : undefined;
+}
+
 export function buildDocument(project: Project): JsonObject {
   const { version, extra } = project.openapi;
   const components = new Components(project);
   const schemas = new SchemaDescriber(components, version);
   components.write((named, view, hint) => schemas.describe(named.schema, { view, hint }));
-  const paths = describePaths(project, { components, schemas });
+  const paths = describePaths(project, { project, components, schemas });
   const document = {
     openapi: version === "3.1" ? "3.1.0" : "3.0.3",
     info: describeInfo(project),
     tags: describeTags(project),
     paths,
-    components: { schemas: Object.fromEntries(components.schemas) },
+    components: defined({
+      schemas: Object.fromEntries(components.schemas),
+      securitySchemes: describeSchemes(project),
+    }),
   };
-  return underlaid(document, extra);
+  return underlaid(underlaid(document, extra), defined({ servers: ownServers(project) }));
 }

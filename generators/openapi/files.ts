@@ -1,11 +1,14 @@
+import { isEqual } from "../../runtime/schema/equality.ts";
 import { toYaml } from "../../runtime/response/yaml-encoder.ts";
 import { toJson } from "../../runtime/schema/json-text.ts";
 import { templateText } from "../code/escape.ts";
 import { expandedJson } from "../code/json.ts";
 import { Module } from "../code/module.ts";
-import type { Project } from "../model/project.ts";
+import { isInSomeMode, type Project } from "../model/project.ts";
 import { HEADER, PATHS, type Output } from "../output.ts";
 import type { JsonObject } from "../spec/tree.ts";
+import { ownServers } from "./document.ts";
+import { defined } from "./schemas.ts";
 
 /** The served OpenAPI document is a module of its own, which is loaded when it is first asked for. */
 function documentFile(project: Project, text: string): Output {
@@ -18,14 +21,22 @@ function copyOf(document: JsonObject, path: string, json: string): Output {
   return { path, text: `${HEADER.replace("//", "#")}\n\n${toYaml(document)}`, owner: "whelk" };
 }
 
+/** Whether the served document keeps its `servers`. Otherwise the server adds its own address. */
+export function hasServers({ servers }: JsonObject, project: Project): boolean {
+  return servers !== undefined && !isEqual(servers, ownServers(project));
+}
+
 export function documentFiles(document: JsonObject, project: Project): Output[] {
-  const { file, path, formatter } = project.openapi;
+  const { file, formatter } = project.openapi;
   const json = expandedJson(document);
   const outputs = [copyOf(document, PATHS.document, json)];
   if (file) outputs.push(copyOf(document, file.value, json));
-  if (path !== undefined)
-    outputs.push(
-      documentFile(project, formatter.name === "YAML" ? toYaml(document) : toJson(document)),
-    );
-  return outputs;
+  if (!isInSomeMode(project, "document")) return outputs;
+  const served = hasServers(document, project)
+    ? document
+    : defined({ ...document, servers: undefined });
+  return [
+    ...outputs,
+    documentFile(project, formatter.name === "YAML" ? toYaml(served) : toJson(served)),
+  ];
 }

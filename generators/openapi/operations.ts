@@ -3,6 +3,7 @@ import {
   type Endpoint,
   type Location,
   type Parameter,
+  type Project,
   type Resource,
 } from "../model/project.ts";
 import type { Schema, View } from "../model/schema.ts";
@@ -11,8 +12,10 @@ import type { JsonObject } from "../spec/tree.ts";
 import type { Components } from "./components.ts";
 import { describeResponses } from "./responses.ts";
 import { defined, type SchemaDescriber } from "./schemas.ts";
+import { describeSecurity } from "./security.ts";
 
 export interface Describers {
+  readonly project: Project;
   readonly components: Components;
   readonly schemas: SchemaDescriber;
 }
@@ -84,5 +87,6 @@ export function describeOperation(
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody: describeRequest(endpoint, resource, describers),
     responses: describeResponses(endpoint, resource, describers),
+    security: describeSecurity(endpoint, describers.project.openapi.version),
   });
 }

@@ -1,5 +1,14 @@
+import { usesOf } from "../model/guards.ts";
+import { fieldOf } from "../types/value-types.ts";
 import { phraseOf } from "../../runtime/response/failure.ts";
-import { inputsOf, type Endpoint, type Resource, type Response } from "../model/project.ts";
+import {
+  inputsOf,
+  modesOf,
+  type Endpoint,
+  type Project,
+  type Resource,
+  type Response,
+} from "../model/project.ts";
 import type { JsonObject } from "../spec/tree.ts";
 import { describeValue, type Describers } from "./operations.ts";
 import { defined } from "./schemas.ts";
@@ -14,8 +23,19 @@ const RANGES: Readonly<Record<string, string>> = {
 };
 
 /** The errors that Whelk itself is likely to send for an endpoint. */
-function ownStatuses(endpoint: Endpoint): string[] {
-  return inputsOf(endpoint).length > 0 ? ["400", "500"] : ["500"];
+export function ownStatuses(endpoint: Endpoint, project: Project): string[] {
+  const uses = endpoint.guards.flatMap(usesOf);
+  const isLimited = modesOf(project).some(
+    (config) => fieldOf(config["rateLimit"], "requests") !== undefined,
+  );
+  const statuses = {
+    400: inputsOf(endpoint).length > 0,
+    401: uses.some(({ guard }) => guard.transport),
+    403: uses.some(({ guard, scopes }) => !guard.transport || scopes.length > 0),
+    429: endpoint.rateLimit ?? isLimited,
+    500: true,
+  };
+  return Object.entries(statuses).flatMap(([status, applies]) => (applies ? [status] : []));
 }
 
 /** The declared response that describes a status. */
@@ -31,7 +51,9 @@ function contentOf(
   describers: Describers,
 ): JsonObject | undefined {
   const { status, body } = response;
-  const isOwn = ownStatuses(endpoint).some((own) => coverOf(own, endpoint) === response);
+  const isOwn = ownStatuses(endpoint, describers.project).some(
+    (own) => coverOf(own, endpoint) === response,
+  );
   const content = new Map<string, JsonObject[]>();
   if (typeof body !== "string") {
     const hint = `${endpoint.operationId}_${status}`;
@@ -59,7 +81,7 @@ export function describeResponses(
   resource: Resource,
   describers: Describers,
 ): JsonObject {
-  const implied = ownStatuses(declared)
+  const implied = ownStatuses(declared, describers.project)
     .filter((status) => !coverOf(status, declared))
     .map((status): Response => ({ status, description: undefined, body: "wrapper", headers: [] }));
   const endpoint = { ...declared, responses: [...declared.responses, ...implied] };

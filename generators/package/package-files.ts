@@ -1,23 +1,26 @@
 // The files that make a folder a Node project. They are written only where there is no package.json.
 
-import { specifierOf } from "../code/module.ts";
+import { runtimePath, specifierOf } from "../code/module.ts";
 import { unaccented } from "../code/names.ts";
 import { render } from "../code/template.ts";
 import type { Project } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
-import { versionOf } from "../own-files.ts";
+import { isKnown, versionOf } from "../own-files.ts";
 import { compareText } from "../spec/problems.ts";
 
 const TOOLS = ["@types/node", "tsx", "typescript"];
 
-/** The packages that generated code imports. */
+/** The packages that generated code imports, and those that hold their types. */
 export function packagesOf(outputs: readonly Output[]): string[] {
   const bare = outputs
     .flatMap(({ uses = [] }) => uses)
-    .filter((used) => !used.endsWith(".ts") && !used.startsWith("node:"));
-  return [
-    ...new Set(bare.map((specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? specifier)),
-  ].sort(compareText);
+    .filter((used) => !used.endsWith(".ts") && !/^(?:node:|#)/.test(used));
+  const names = new Set(
+    bare.map((specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? specifier),
+  );
+  return [...names]
+    .flatMap((name) => (isKnown(`@types/${name}`) ? [name, `@types/${name}`] : [name]))
+    .sort(compareText);
 }
 
 /** A name that npm takes, from any text. */
@@ -43,12 +46,14 @@ function packageJson({ openapi: { info } }: Project, packages: readonly string[]
     engines: { node: ">=20.19" },
     scripts: {
       start: "node --import tsx src/server.ts",
-      test: "node --import tsx --test test/*.test.ts",
+      test: `node --import tsx --import ./${runtimePath("config/test-mode")} --test test/*.test.ts`,
       typecheck: "tsc",
       build: "tsc -p tsconfig.build.json",
     },
-    dependencies: ranges(packages),
-    devDependencies: ranges(TOOLS),
+    dependencies: ranges(packages.filter((name) => isKnown(name) && !name.startsWith("@types/"))),
+    devDependencies: ranges(
+      [...TOOLS, ...packages.filter((name) => name.startsWith("@types/"))].sort(compareText),
+    ),
   };
   return `${JSON.stringify(manifest, undefined, 2)}\n`;
 }

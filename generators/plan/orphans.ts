@@ -1,11 +1,11 @@
 import { PLUGIN_KINDS, type Output } from "../output.ts";
 import type { Disk } from "./plan.ts";
-import type { HandlerRecord } from "./manifest.ts";
+import { normalized, type HandlerRecord } from "./manifest.ts";
 
 /** A stub that the spec no longer asks for. It is the user's, so it stays. */
 export interface Orphan {
   readonly path: string;
-  /** The handler that now has its route. */
+  /** The stub that now has its route. */
   readonly renamedTo?: { readonly path: string; readonly oldKey: string; readonly newKey: string };
 }
 
@@ -15,7 +15,7 @@ function keyOf(handlerPath: string): string {
 
 /** Helpers may lie beside stubs. A stub is known by the value that it exports. */
 function strays(kind: string, wanted: ReadonlySet<string>, disk: Disk): string[] {
-  const exported = new RegExp(`^export\\s+(?:const|(?:async\\s+)?function)\\s+${kind}\\b`, "m");
+  const exported = new RegExp(`\\bexport\\s+(?:const|(?:async\\s+)?function)\\s+${kind}\\b`);
   return disk
     .list(`src/${kind}s`, { deep: true })
     .filter(
@@ -26,15 +26,14 @@ function strays(kind: string, wanted: ReadonlySet<string>, disk: Disk): string[]
     );
 }
 
-/** `created` are the paths that this run writes for the first time. */
 export function findOrphans(
   outputs: readonly Output[],
-  created: readonly string[],
   before: readonly HandlerRecord[],
   disk: Disk,
 ): Orphan[] {
   const wanted = new Set(outputs.map(({ path }) => path));
-  const fresh = new Set(created);
+  const isUnfilled = ({ path, text }: Output): boolean =>
+    normalized(disk.text(path) ?? text) === text;
   return ["handler", ...PLUGIN_KINDS]
     .flatMap((kind) => strays(kind, wanted, disk))
     .map((path) => {
@@ -42,7 +41,7 @@ export function findOrphans(
       const heir =
         route === undefined
           ? undefined
-          : outputs.find((output) => output.route === route && fresh.has(output.path));
+          : outputs.find((output) => output.route === route && isUnfilled(output));
       return heir
         ? { path, renamedTo: { path: heir.path, oldKey: keyOf(path), newKey: keyOf(heir.path) } }
         : { path };

@@ -177,13 +177,12 @@ export async function planChanges(
   const handlers = outputs.flatMap(({ path, route }) =>
     route === undefined ? [] : [{ path, route }],
   );
-  const after = manifestText({ files: records, handlers });
-  const orphans = findOrphans(
-    outputs,
-    created.map(({ path }) => path),
-    old.handlers,
-    disk,
+  const orphans = findOrphans(outputs, old.handlers, disk);
+  // A rename is remembered until its code has moved.
+  const waiting = old.handlers.filter(({ path }) =>
+    orphans.some((orphan) => orphan.renamedTo && orphan.path === path),
   );
+  const after = manifestText({ files: records, handlers: [...handlers, ...waiting] });
   if (after === normalized(oldText ?? "")) return { created, updated, removed, orphans };
   const during = manifestText({ files: [...old.files, ...records], handlers: old.handlers });
   return { created, updated, removed, orphans, manifest: { during, after } };

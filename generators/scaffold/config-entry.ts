@@ -1,9 +1,11 @@
 // Adds to a config as a person would: by typing into it. Every other byte stays.
 
 import { isMap, isNode, isScalar, parseDocument, type Pair, type YAMLMap } from "yaml";
+import { literal } from "../code/escape.ts";
 import { encodingOf } from "../spec/decode.ts";
 import { configPath, type ProjectFiles } from "../spec/load.ts";
 import type { Problems } from "../spec/problems.ts";
+import type { Json } from "../spec/tree.ts";
 import type { NewFile } from "./project.ts";
 
 /** Text that any YAML reader takes as that text, in any encoding. */
@@ -67,14 +69,20 @@ function inserted(text: string, map: YAMLMap, entry: string): string {
   );
 }
 
+function rootOf(text: string): YAMLMap | undefined {
+  // A byte-order mark would count as part of the first key.
+  const { contents } = parseDocument(text.replace(/^\ufeff/, "\n"));
+  return isMap(contents) ? contents : undefined;
+}
+
+function pairOf(map: YAMLMap | undefined, key: string): Pair | undefined {
+  return map?.items.find((one) => isScalar(one.key) && one.key.value === key);
+}
+
 function withEntry(text: string, key: string, isJson: boolean): string | undefined {
   const word = isJson ? asciiString : yamlWord;
   const entry = `${word(key)}: ${word(`/${key}`)}`;
-  // A byte-order mark would count as part of the first key.
-  const { contents } = parseDocument(text.replace(/^\ufeff/, "\n"));
-  const pair = isMap(contents)
-    ? contents.items.find((one) => isScalar(one.key) && one.key.value === "resources")
-    : undefined;
+  const pair = pairOf(rootOf(text), "resources");
   if (isMap(pair?.value)) return inserted(text, pair.value, entry);
   if (!isScalar(pair?.value)) return undefined;
   if (pair.value.value !== null) return text;
@@ -84,22 +92,47 @@ function withEntry(text: string, key: string, isJson: boolean): string | undefin
   return `${text.slice(0, at)}${text.includes("\r\n") ? "\r\n" : "\n"}${indentAt(text, rangeOf(pair.key)[0])}  ${entry}${text.slice(at)}`;
 }
 
+function edited(
+  files: ProjectFiles,
+  problems: Problems,
+  edit: (text: string, isJson: boolean) => string | undefined,
+): NewFile[] | undefined {
+  const path = configPath(files, problems);
+  const bytes = path === undefined ? undefined : files.read(path, problems);
+  if (path === undefined || !bytes) return undefined;
+  const { text, save } = opened(bytes);
+  const changed = edit(text, /\.json$/i.test(path));
+  if (changed === undefined)
+    return problems.add(
+      "unsupported",
+      path,
+      "Whelk cannot add to a part of the config that comes from an alias. Spell it out.",
+    );
+  return changed === text ? [] : [{ path, content: save(changed) }];
+}
+
 /** The config with a resource mounted at its name; no file if it mounts every resource by itself. */
 export function withResource(
   files: ProjectFiles,
   key: string,
   problems: Problems,
 ): NewFile[] | undefined {
-  const path = configPath(files, problems);
-  const bytes = path === undefined ? undefined : files.read(path, problems);
-  if (path === undefined || !bytes) return undefined;
-  const { text, save } = opened(bytes);
-  const changed = withEntry(text, key, /\.json$/i.test(path));
-  if (changed === undefined)
-    return problems.add(
-      "unsupported",
-      path,
-      'Whelk cannot add to "resources" where it comes from an alias. Spell it out.',
-    );
-  return changed === text ? [] : [{ path, content: save(changed) }];
+  return edited(files, problems, (text, isJson) => withEntry(text, key, isJson));
+}
+
+/** The config with a key at its top, in place of one that is switched off. */
+export function withKey(
+  files: ProjectFiles,
+  key: string,
+  value: Json,
+  problems: Problems,
+): NewFile[] | undefined {
+  return edited(files, problems, (text, isJson) => {
+    const root = rootOf(text);
+    const old = pairOf(root, key);
+    const written = isJson ? JSON.stringify(value) : literal(value);
+    if (old)
+      return text.slice(0, rangeOf(old.value)[0]) + written + text.slice(rangeOf(old.value)[1]);
+    return root && inserted(text, root, `${isJson ? `"${key}"` : key}: ${written}`);
+  });
 }

@@ -1,51 +1,51 @@
-import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
+import { FIXED_NAMES } from "../checks/writer.ts";
+import { literal } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
+import { isInSomeMode, type Project } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
+import { featureList, FEATURES } from "./features.ts";
 import type { Shared } from "./resource.ts";
 
-function documentRoute(path: string, { project, styles }: Shared, module: Module): string {
-  const { formatter } = project.openapi;
-  const text = `(await import(${module.specifier(PATHS.servedDocument)})).document`;
-  const encoder = formatter.kind === "user" ? styles.encoder(formatter, module) : undefined;
-  const answer = encoder
-    ? `{ contentType: ${encoder}.contentType, body: ${encoder}.encode(JSON.parse(${text})) }`
-    : `{ contentType: "${formatter.contentType}; charset=utf-8", body: ${text} }`;
-  return objectLiteral([
-    'method: "GET"',
-    `path: ${stringLiteral(path)}`,
-    "style",
-    `load: async () => (${answer})`,
-  ]);
+function hasLayers(project: Project): boolean {
+  return (
+    FEATURES.some(({ key, isLayer }) => isLayer && isInSomeMode(project, key)) ||
+    project.services.some(({ perRequest }) => perRequest) ||
+    project.resources.some(
+      ({ hooks, endpoints }) =>
+        hooks.length > 0 || endpoints.some(({ guards }) => guards.length > 0),
+    )
+  );
 }
 
 export function appFile(shared: Shared): Output {
   const { project, styles } = shared;
   const module = new Module(PATHS.app, project, [
+    ...FIXED_NAMES,
     "createApp",
     "serve",
-    "definition",
-    "style",
     "options",
+    "mode",
+    "config",
   ]);
-  const routes = project.resources
-    .filter(({ endpoints }) => endpoints.length > 0)
-    .map(({ key }) => `...${module.value(PATHS.resource(key), "endpoints", camelCase(key))}`);
-  if (project.openapi.path !== undefined)
-    routes.push(documentRoute(project.openapi.path, shared, module));
-  const { coerce, limits, host, port, logLevel } = project;
+  // `npm test` loads it by its path.
+  module.specifier(runtimePath("config/test-mode"));
   const outline = render("server/app.ts", {
     serve: module.specifier(runtimePath("serve/serve")),
     buildApp: module.runtime("serve/app", "buildApp"),
-    App: module.runtimeType("serve/app", "App"),
-    AppOptions: module.runtimeType("serve/app", "AppOptions"),
-    Definition: module.runtimeType("endpoint", "Definition"),
+    enterMode: module.runtime("config/mode", "enterMode"),
+    configOf: module.value(PATHS.config, "configOf"),
+    App: `${module.runtimeType("serve/app", "App")}<${module.type(PATHS.appTypes, "AppServices")}>`,
+    AppOptions: `${module.runtimeType("definition", "AppOptions")}<${module.type(PATHS.appTypes, "Services")}, ${module.type(PATHS.appTypes, "Settings")}>`,
+    overlays: literal([...project.overlays.keys()]),
+    routes: project.resources
+      .filter(({ endpoints }) => endpoints.length > 0)
+      .map(({ key }) => module.value(PATHS.resource(key), "endpoints", camelCase(key))),
     style: styles.style(project, module),
-    routes,
-    settings: Object.entries({ coerce, limits: { ...limits }, host, port, logLevel }).map(
-      ([name, value]) => ({ name, value: literal(value) }),
-    ),
+    coerce: project.coerce,
+    features: featureList(shared, module),
+    driver: hasLayers(project) && module.runtime("serve/layers", "layered"),
   });
   return module.output(outline);
 }

@@ -1,7 +1,7 @@
 import type { Mode } from "../checks/piece.ts";
 import { rootStep } from "../checks/values.ts";
 import { objectLiteral, valueKey } from "../code/escape.ts";
-import type { Endpoint, Response } from "../model/project.ts";
+import { isInEveryMode, isInSomeMode, type Endpoint, type Response } from "../model/project.ts";
 import type { ObjectSchema } from "../model/schema.ts";
 import type { Wiring } from "./resource.ts";
 import { writesJson } from "./styles.ts";
@@ -19,15 +19,15 @@ function outcome(
   const { status, body, headers } = response;
   const hint = `${endpoint.name} ${status === String(endpoint.status) ? "response" : status}`;
   const members: string[] = [];
+  const isChecked = isInSomeMode(project, "checksResponses");
   if (body === "wrapper") members.push("hint: true");
   if (typeof body !== "string") {
-    let mode: Mode = writesJson(resource) ? "write" : "copy";
-    if (!project.checksResponses) mode = "filter";
-    members.push(
-      `${mode === "write" ? "json" : "copy"}: ${rootStep(body, hint, checks.body(module, mode))}`,
-    );
+    const step = (mode: Mode): string => rootStep(body, hint, checks.body(module, mode));
+    if (isChecked)
+      members.push(writesJson(resource) ? `json: ${step("write")}` : `copy: ${step("copy")}`);
+    if (!isInEveryMode(project, "checksResponses")) members.push(`filter: ${step("filter")}`);
   }
-  if (headers.length > 0 && project.checksResponses) {
+  if (headers.length > 0 && isChecked) {
     members.push(
       `headers: ${rootStep(headersSchema(response, endpoint), `${hint} headers`, checks.body(module, "copy"))}`,
     );

@@ -1,7 +1,7 @@
 import { parameterReader } from "../checks/parameters.ts";
 import { rootStep } from "../checks/values.ts";
 import { FIXED_NAMES, type Checks } from "../checks/writer.ts";
-import { objectLiteral, stringLiteral } from "../code/escape.ts";
+import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import {
@@ -12,13 +12,17 @@ import {
   type Resource,
 } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
+import type { JsonObject } from "../spec/tree.ts";
 import { outcomesOf } from "./outcomes.ts";
+import { layersOf } from "./plugins.ts";
 import type { Styles } from "./styles.ts";
 
 export interface Shared {
   readonly project: Project;
   readonly checks: Checks;
   readonly styles: Styles;
+  /** The served OpenAPI document lists its servers. */
+  readonly hasServers: boolean;
 }
 
 /** What the writing of one resource's file works with. */
@@ -40,27 +44,60 @@ function bodyOf(
   return `body: { read: ${read}, check: ${rootStep(request, `${name} request`, checks.body(module, "read"))} }`;
 }
 
+const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
+
+/** How a URL writes the query parameters that do not simply repeat their key. */
+export function queryStyles({ parameters }: Endpoint): JsonObject | undefined {
+  const special = parameters.query.filter(
+    ({ style, explode }) => style === "deepObject" || !explode,
+  );
+  return special.length > 0
+    ? Object.fromEntries(special.map(({ name, style }) => [name, DELIMITERS[style]]))
+    : undefined;
+}
+
+function settingsOf(endpoint: Endpoint): string[] {
+  const { limits, timeout, rateLimit } = endpoint;
+  const settings = {
+    styles: queryStyles(endpoint),
+    limits: Object.values(limits).some(Boolean) ? limits : undefined,
+    timeout,
+    rateLimit,
+  };
+  return Object.entries(settings).flatMap(([name, value]) =>
+    value === undefined ? [] : [`${name}: ${literal(value)}`],
+  );
+}
+
 function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
   const { module, checks, styles, resource } = wiring;
   const { name, key, method, path, parameters, status } = endpoint;
-  const handler = module.value(
+  const stub = module.value(
     PATHS.handler(endpoint.handler),
     "handler",
     camelCase(`${name} handler`),
   );
+  const handler = `${stub} satisfies ${module.type(PATHS.index, "Handler")}<${stringLiteral(endpoint.handler)}>`;
+  const layers = layersOf(endpoint, wiring);
   return objectLiteral([
     `name: ${stringLiteral(key)}`,
     `method: "${method}"`,
     `path: ${stringLiteral(path)}`,
     `style: ${module.constant("style", styles.style(resource, module))}`,
+    ...settingsOf(endpoint),
+    layers.length > 0 && `layers: [${layers.join(", ")}]`,
     ...LOCATIONS.filter((location) => parameters[location].length > 0).map(
       (location) =>
         `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
     ),
-    bodyOf(endpoint, wiring),
-    `handler: ${handler} satisfies ${module.type(PATHS.index, "Handler")}<${stringLiteral(endpoint.handler)}>`,
-    status !== undefined && `status: ${status}`,
-    `outcomes: ${outcomesOf(endpoint, wiring)}`,
+    ...(endpoint.raw
+      ? [`...${module.runtime("plugins/raw", "raw")}(${handler})`]
+      : [
+          bodyOf(endpoint, wiring),
+          `handler: ${handler}`,
+          status !== undefined && `status: ${status}`,
+          `outcomes: ${outcomesOf(endpoint, wiring)}`,
+        ]),
   ]);
 }
 

@@ -1,6 +1,6 @@
 import { FIXED_NAMES, type Checks } from "../checks/writer.ts";
 import { rootStep } from "../checks/values.ts";
-import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
+import { literal, objectLiteral } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import type {
@@ -12,6 +12,7 @@ import type {
   Wrapper,
 } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
+import { checkedPlugin } from "./plugins.ts";
 
 const BUILT_IN_WRAPPERS = {
   Simple: ["simple", "simple"],
@@ -68,18 +69,12 @@ export class Styles {
     let name = this.names.get(plugin);
     if (name === undefined) {
       name = this.module.scope.name(
-        camelCase(`${plugin.name} ${"success" in plugin ? "wrapper" : "formatter"}`),
+        camelCase(`${"success" in plugin ? "wrap" : "format"} ${plugin.name}`),
       );
       this.names.set(plugin, name);
       this.module.declare(`export const ${name} = ${write()};`);
     }
     return from.value(PATHS.styles, name);
-  }
-
-  private stub(kind: "wrapper" | "formatter", type: string, name: string): string {
-    const { module } = this;
-    const value = module.value(PATHS.plugin(kind, name), kind, camelCase(`own ${name}`));
-    return `${value} satisfies ${module.type(PATHS.index, type)}<${stringLiteral(name)}>`;
   }
 
   private userWrapper(wrapper: UserWrapper): string {
@@ -88,11 +83,11 @@ export class Styles {
       (part) => `${part}: ${rootStep(wrapper[part], `${wrapper.name} ${part}`, body)}`,
     );
     const settings = objectLiteral([`coerce: ${this.project.coerce}`, ...shapes]);
-    return `${this.module.runtime("response/user-wrapper", "userWrapper")}(${this.stub("wrapper", "Wrapper", wrapper.name)}, ${settings})`;
+    return `${this.module.runtime("response/user-wrapper", "userWrapper")}(${checkedPlugin("wrapper", { name: wrapper.name, from: undefined }, this.module)}, ${settings})`;
   }
 
   private userFormatter({ name, contentType, options }: UserFormatter): string {
     const settings = literal({ name, contentType, options });
-    return `${this.module.runtime("user-formatter", "userFormatter")}(${this.stub("formatter", "Formatter", name)}, ${settings})`;
+    return `${this.module.runtime("user-formatter", "userFormatter")}(${checkedPlugin("formatter", { name, from: undefined }, this.module)}, ${settings})`;
   }
 }

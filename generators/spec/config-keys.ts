@@ -1,3 +1,6 @@
+import { ownSettings } from "./late.ts";
+import { guardKeys, hookEntries, serviceKeys } from "./plugin-keys.ts";
+import { featureKeys, logKeys, serverKeys } from "./server-keys.ts";
 import { FILE_EXTRAS, key, record, requiredKey, reserved, type Fields } from "./records.ts";
 import { resourceKeys } from "./resource-keys.ts";
 import { schema } from "./schema-keys.ts";
@@ -12,7 +15,7 @@ import {
   oneOrMore,
   scalar,
   shorthand,
-  size,
+  switchable,
   text,
   word,
   type Named,
@@ -49,12 +52,7 @@ export const mountKeys = {
 
 export type Mount = Fields<typeof mountKeys>;
 
-const mounts = dictionary(
-  shorthand(
-    "path",
-    record("a resource's entry", mountKeys, { advice: reserved("guards", "hooks") }),
-  ),
-);
+const mounts = dictionary(shorthand("path", record("a resource's entry", mountKeys)));
 
 const resources: Shape<Named<Mount>[] | "auto"> = {
   editor: { anyOf: [{ const: "auto" }, mounts.editor] },
@@ -108,7 +106,10 @@ const version = scalar<"3.0" | "3.1">(
 );
 
 export const openapiKeys = {
-  path: key(located(word), "Where the document is served. Without it, it is only written."),
+  path: key(
+    switchable(located(word)),
+    "Where the document is served. Without it, it is only written.",
+  ),
   formatter: key(
     formatter,
     "The format in which it is served. Default: YAML for a path that ends so, else JSON.",
@@ -137,30 +138,6 @@ export const formatterKeys = {
   options: key(jsonObject, "Passed to encode and decode."),
 };
 
-export const limitKeys = {
-  body: key(size, "The largest request body. Default: 1MiB."),
-  yaml_body: key(size, "The largest YAML body. Default: 64KiB."),
-  depth: key(integer(1, 500), "The deepest nesting in a body. Default: 64."),
-  query_keys: key(integer(1), "The most keys in a query string. Default: 1000."),
-};
-
-const host = scalar("a host name or an IP address", { type: "string" }, (typed) =>
-  /^[\w.:%-]+$/.test(typed) ? typed : undefined,
-);
-
-export const serverKeys = {
-  host: key(host, "The address to listen on. HOST beats it. Default: 127.0.0.1."),
-  port: key(integer(0, 65535), "The port to listen on. PORT beats it. Default: 3000."),
-  limits: key(record("limits", limitKeys), "Bounds on what a request may hold."),
-};
-
-export const logKeys = {
-  level: key(
-    choice("trace", "debug", "info", "warn", "error", "fatal", "silent"),
-    "Default: info.",
-  ),
-};
-
 export const outputKeys = {
   import_extension: key(choice("ts", "js", "none"), "The ending of relative imports. Default: ts."),
 };
@@ -187,29 +164,25 @@ export const configKeys = {
     dictionary(record("a formatter", formatterKeys)),
     "Your own formatters. Each gets a stub.",
   ),
-  server: key(
-    record("server", serverKeys, {
-      advice: reserved("workers", "base_url", "trust_proxy", "tls", "socket", "timeouts"),
-    }),
-    "Where the server listens, and its limits.",
+  guards: key(
+    dictionary(record("a guard", guardKeys, EXTENSIONS)),
+    "Guards by name. Each gets a stub.",
   ),
-  log: key(record("log", logKeys, { advice: reserved("access") }), "Logging."),
+  services: key(
+    dictionary(record("a service", serviceKeys)),
+    "Services by name, in the order in which they are made.",
+  ),
+  hooks: key(hookEntries, "Hooks for every endpoint, outermost first. Each gets a stub."),
+  settings: key(ownSettings, "Values of your own, for the context's settings."),
+  server: key(record("server", serverKeys), "Where the server listens, and its limits."),
+  log: key(record("log", logKeys), "Logging."),
+  ...featureKeys,
 };
 
 export const configFile = record("the config", configKeys, {
   ignores: FILE_EXTRAS,
   advice: {
-    ...reserved(
-      "guards",
-      "services",
-      "hooks",
-      "settings",
-      "cors",
-      "session",
-      "rate_limit",
-      "compression",
-    ),
-    ...reserved("health", "static", "tracing", "database"),
+    ...reserved("static", "database"),
     schemas: ["misplaced-key", "Named schemas belong in a resource, or in a file in schemas/."],
     endpoints: ["misplaced-key", "Endpoints belong in a resource."],
   },

@@ -1,10 +1,11 @@
 import { configFile, SPEC_VERSION, type Config, type Mount } from "./config-keys.ts";
 import { decodeSource } from "./decode.ts";
 import { checkFileName } from "./names.ts";
+import { withOverlay } from "./overlay.ts";
 import { parseSource } from "./parse.ts";
 import { quoted, type Place, type Problems } from "./problems.ts";
-import { resourceFile, schemaFile, type EndpointSpec } from "./resource-keys.ts";
-import type { Named, Shape } from "./shapes.ts";
+import { resourceFile, schemaFile } from "./resource-keys.ts";
+import { asMap, type Named, type Shape } from "./shapes.ts";
 import { closest } from "./suggest.ts";
 import type { Node } from "./tree.ts";
 
@@ -20,12 +21,15 @@ export interface ResourceSpec {
   readonly key: string;
   readonly at: Place;
   readonly mount: Omit<Mount, "node">;
-  readonly endpoints: readonly Named<EndpointSpec>[];
+  /** What its file has. For an entry with endpoints of its own, those. */
+  readonly content: Pick<Mount, "endpoints" | "guards" | "hooks">;
 }
 
 /** All the spec files of a project, with their keys checked and their names not yet resolved. */
 export interface Spec {
   readonly config: Config;
+  /** The whole config of each mode that has an overlay. */
+  readonly overlays: ReadonlyMap<string, Config>;
   readonly resources: readonly ResourceSpec[];
   readonly schemas: readonly Named<Node>[];
   /** A file could not be read, so a name that seems unknown may stand in it. */
@@ -35,7 +39,7 @@ export interface Spec {
 const SPEC_ENDING = /\.(?:ya?ml|json)$/i;
 const CONFIG_NAME = /^(?:conf\/)?whelk_config\.(?:ya?ml|json)$/i;
 const PERL_CONFIG_NAME = /^(?:conf\/)?whelk_config\.pl$/;
-const OVERLAY_NAME = /^(?:conf\/)?whelk_(?:development|test|deployment)\.(?:ya?ml|json)$/i;
+const OVERLAY_NAME = /^(?:conf\/)?whelk_(?!config\.)([\w-]+)\.(?:ya?ml|json)$/i;
 
 function configFolders(files: ProjectFiles): string[] {
   return [...files.list("conf"), ...files.list("")];
@@ -107,17 +111,40 @@ class Loader {
     return content;
   }
 
+  overlays(config: Config): Map<string, Config> {
+    const paths = new Map<string, string[]>();
+    for (const path of configFolders(this.files)) {
+      const mode = OVERLAY_NAME.exec(path)?.[1]
+        ?.toLowerCase()
+        .replace(/^production$/, "deployment");
+      if (mode !== undefined) paths.set(mode, [...(paths.get(mode) ?? []), path]);
+    }
+    const overlaid: Shape<Config> = {
+      editor: {},
+      read: (node, problems, name) => {
+        const overlay = asMap(node, problems, name);
+        return (
+          overlay && configFile.read(withOverlay(config.node, overlay, problems), problems, name)
+        );
+      },
+    };
+    return new Map(
+      [...paths].map(([mode, own]) => [
+        mode,
+        this.file(onlyOne(own, this.problems), overlaid) ?? config,
+      ]),
+    );
+  }
+
   /** Every file in resources/, at its own name. */
   automatic(): ResourceSpec[] {
     return [...specFiles(this.files, "resources")].flatMap(([key, paths]) => {
-      const content = this.file(onlyOne(paths, this.problems), resourceFile);
+      const content = this.resource(paths);
       if (!content) return [];
       this.schemas.push(...(content.schemas ?? []));
       if (!checkFileName("a resource", key, paths[0] ?? key, this.problems)) return [];
       const { at } = content.node;
-      return [
-        { key, at, mount: { path: { value: `/${key}`, at } }, endpoints: content.endpoints ?? [] },
-      ];
+      return [{ key, at, mount: { path: { value: `/${key}`, at } }, content }];
     });
   }
 
@@ -132,13 +159,13 @@ class Loader {
       if (!checkFileName("a resource", key, at, this.problems)) return [];
       this.schemas.push(...(mount.schemas ?? []));
       if (mount.node.entries.has("endpoints"))
-        return [{ key, at, mount, endpoints: mount.endpoints ?? [] }];
+        return [{ key, at, mount, content: { endpoints: mount.endpoints ?? [] } }];
       const paths = unused.get(key) ?? [];
       unused.delete(key);
       if (paths.length === 0) this.missing(key, at, strays);
-      const content = this.file(onlyOne(paths, this.problems), resourceFile);
+      const content = this.resource(paths);
       this.schemas.push(...(content?.schemas ?? []));
-      return [{ key, at, mount, endpoints: content?.endpoints ?? [] }];
+      return [{ key, at, mount, content: content ?? {} }];
     });
     for (const [name, [path = name]] of unused) {
       const advice = names.includes(name)
@@ -151,6 +178,17 @@ class Loader {
       );
     }
     return resources;
+  }
+
+  private resource(paths: readonly string[]): ReturnType<typeof resourceFile.read> {
+    const content = this.file(onlyOne(paths, this.problems), resourceFile);
+    if (content?.node.entries.size === 0)
+      this.problems.add(
+        "no-endpoints",
+        content.node.at.source.path,
+        "This file is empty, so its resource has no routes.",
+      );
+    return content;
   }
 
   private missing(key: string, at: Place, strays: readonly string[]): void {
@@ -190,9 +228,7 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
     const message = `This version of Whelk reads spec_version ${SPEC_VERSION}. Upgrade Whelk.`;
     return problems.add("unsupported", config.spec_version.at, message);
   }
-  for (const path of configFolders(files).filter((one) => OVERLAY_NAME.test(one))) {
-    problems.add("ignored-file", path, "This version of Whelk does not read overlays.");
-  }
+  const overlays = loader.overlays(config);
   for (const paths of specFiles(files, "schemas").values()) {
     for (const path of paths) loader.schemas.push(...(loader.file(path, schemaFile) ?? []));
   }
@@ -200,5 +236,5 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
   if (config.resources === "auto") resources = loader.automatic();
   else if (config.resources) resources = loader.mounted(config.resources);
   else loader.incomplete = true;
-  return { config, resources, schemas: loader.schemas, incomplete: loader.incomplete };
+  return { config, overlays, resources, schemas: loader.schemas, incomplete: loader.incomplete };
 }

@@ -1,3 +1,5 @@
+import { guardEntries, hookEntries } from "./plugin-keys.ts";
+import { endpointLimitKeys } from "./server-keys.ts";
 import { FILE_EXTRAS, key, record, requiredKey, reserved, type Fields } from "./records.ts";
 import { schema } from "./schema-keys.ts";
 import {
@@ -6,6 +8,7 @@ import {
   flag,
   integer,
   located,
+  oneOrMore,
   text,
   word,
   type Named,
@@ -63,11 +66,18 @@ export const endpointKeys = {
   response: key(schema, "The response body, or empty."),
   response_headers: key(schemas, "The headers of the response."),
   responses: key(dictionary(response), "Further statuses: 404, 4XX or default."),
+  guards: key(guardEntries, "Guards that must pass, beside the resource's."),
+  skip_guards: key(oneOrMore(located(word)), "Guards of the resource that do not apply here."),
+  limits: key(
+    record("an endpoint's limits", endpointLimitKeys),
+    "Limits in place of the config's.",
+  ),
+  raw: key(flag, "A plain route: a Request in, a Response out, and not in OpenAPI."),
 };
 
 const endpoint = record("an endpoint", endpointKeys, {
   advice: {
-    ...reserved("guards", "skip_guards", "limits", "raw", "raw_body", "events", "websocket"),
+    ...reserved("raw_body", "events", "websocket"),
     ...reserved("request_content_type", "response_content_type"),
     operationId: ["foreign-syntax", "Write id: instead."],
     requestBody: ["foreign-syntax", "Write request: and the schema of the body."],
@@ -81,11 +91,12 @@ const endpoint = record("an endpoint", endpointKeys, {
 export const resourceKeys = {
   schemas: key(schemas, "Named schemas. Their names hold in the whole project."),
   endpoints: key(dictionary(endpoint), "Endpoints by name. Each gets a handler."),
+  guards: key(guardEntries, "Guards that must pass for each endpoint."),
+  hooks: key(hookEntries, "Hooks for each endpoint, within the config's."),
 };
 
 export const resourceFile = record("a resource file", resourceKeys, {
   ignores: FILE_EXTRAS,
-  advice: reserved("guards"),
 });
 
 /** A file in schemas/: named schemas, with no key above them. */

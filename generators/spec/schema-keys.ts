@@ -1,3 +1,4 @@
+import { fromKey } from "./plugin-keys.ts";
 import { key, record, requiredKey, type Advice } from "./records.ts";
 import {
   choice,
@@ -55,6 +56,7 @@ const names = oneOrMore(located(text));
 export const ruleKeys = {
   name: requiredKey(located(word), "Names the stub src/rules/NAME.ts."),
   hint: key(text, "The last word of the error. Default: the name in parentheses."),
+  from: fromKey,
   openapi: key(jsonObject, "Keywords that describe the rule in the OpenAPI document."),
 };
 
@@ -90,6 +92,10 @@ export const queryKeys = {
     flag,
     "Whether each item has a key of its own. Default: true for form and deepObject.",
   ),
+};
+
+export const cookieKeys = {
+  signed: key(flag, "The cookie counts only if the server has signed it."),
 };
 
 export const commonKeys = {

@@ -1,3 +1,4 @@
+import { UNITS } from "../../runtime/config/units.ts";
 import { toBigint, toNumber } from "../../runtime/schema/convert.ts";
 import { quoted, type Place, type Problems } from "./problems.ts";
 import { matchName, suggestion } from "./suggest.ts";
@@ -72,12 +73,7 @@ export const text: Shape<string> = {
 
 export const word = scalar("a name", ANY_SCALAR, (typed) => typed.normalize() || undefined);
 
-export function parseFlag(typed: string): boolean | undefined {
-  if (/^(?:true|yes|y|on)$/i.test(typed)) return true;
-  return /^(?:false|no|n|off)$/i.test(typed) ? false : undefined;
-}
-
-export const flag = scalar("true or false", { type: "boolean" }, parseFlag);
+export const flag = scalar(UNITS.flag.expected, { type: "boolean" }, UNITS.flag.parse);
 
 export const number = scalar<number | bigint>("a number", { type: "number" }, (typed) => {
   const exact = toBigint(typed);
@@ -93,19 +89,6 @@ export function integer(minimum: number, maximum?: number): Shape<number> {
       : undefined;
   });
 }
-
-const UNITS = new Map(
-  Object.entries({ b: 1, kb: 1e3, mb: 1e6, gb: 1e9, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 }),
-);
-
-export const size = scalar(
-  "a size with a unit, such as 64KiB or 1MiB",
-  { type: "string" },
-  (typed) => {
-    const [, amount, unit = ""] = /^(\d+(?:\.\d+)?) ?([a-z]+)$/.exec(typed.toLowerCase()) ?? [];
-    return Math.floor(Number(amount) * (UNITS.get(unit) ?? NaN)) || undefined;
-  },
-);
 
 /** One of some words, in any letter case. */
 export function choice<const T extends string>(...words: T[]): Shape<T> {
@@ -194,13 +177,30 @@ export function dictionary<T>(item: Shape<T>): Shape<Named<T>[]> {
 }
 
 /** A mapping, or a scalar that stands for its key `main`. */
-export function shorthand<T>(main: string, long: Shape<T>): Shape<T> {
+export function shorthand<T>(main: string, long: Shape<T>, lists?: "lists too"): Shape<T> {
   return {
-    editor: { anyOf: [{ type: "string" }, long.editor] },
+    editor: { anyOf: [{ type: lists ? ["string", "array"] : "string" }, long.editor] },
     read(node, problems, name) {
-      if (node.kind !== "scalar" || isBlank(node)) return long.read(node, problems, name);
+      if (node.kind === "map" || (node.kind === "list" && !lists) || isBlank(node))
+        return long.read(node, problems, name);
       const entries = new Map([[main, { keyAt: node.at, value: node }]]);
       return long.read({ kind: "map", at: node.at, entries }, problems, name);
+    },
+  };
+}
+
+/** `false` switches it off. With "on too", `true` stands for a mapping with no keys. */
+export function switchable<T>(shape: Shape<T>, on?: "on too"): Shape<T | false> {
+  return {
+    editor: { anyOf: [shape.editor, on ? { type: "boolean" } : { const: false }] },
+    read(node, problems, name) {
+      const state = node.kind === "scalar" ? UNITS.flag.parse(node.text) : undefined;
+      if (state === false) return false;
+      return shape.read(
+        state && on ? { kind: "map", at: node.at, entries: new Map() } : node,
+        problems,
+        name,
+      );
     },
   };
 }

@@ -22,12 +22,19 @@ function explain(source: Source, error: YAMLError, problems: Problems): void {
   const line = lineAt(source, offset);
   const at = { source, start: offset, end };
   const indent = /^\s*/.exec(line.text)?.[0] ?? "";
+  const oddSpace = /(?<=^ *|^[ -]*[\w-]+:)[\u00a0\u2000-\u200b\u202f\u3000]/m.exec(source.text);
   const braced = line.text.length < 2000 ? BRACED_TEXT.exec(line.text) : null;
   const unquoted = /^[\s-]*[\w-]+:\s+([^\s"'{[&].*)$/.exec(line.text)?.[1]?.trimEnd();
 
   if (error.code === "TAB_AS_INDENT" || (indent.includes("\t") && !source.path.endsWith(".json"))) {
     const tab = span(source, line.start + Math.max(0, line.text.indexOf("\t")), 1);
     problems.add("yaml-tab", tab, "YAML does not allow tabs for indenting. Use spaces.");
+  } else if (oddSpace) {
+    problems.add(
+      "yaml-syntax",
+      span(source, oddSpace.index, 1),
+      "This looks like a space, but is another character. Type a plain space.",
+    );
   } else if (braced && /[{[]/.test(line.text.slice(0, braced.index))) {
     const text = braced[0].trimEnd();
     const message = `Inside { } or [ ], text that holds braces needs quotes. Write ${quoted(text)}.`;

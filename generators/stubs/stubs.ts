@@ -1,7 +1,7 @@
 import { specifierOf } from "../code/module.ts";
 import { render } from "../code/template.ts";
 import { endpointsOf, type Project } from "../model/project.ts";
-import { PATHS, type Output, type PluginKind } from "../output.ts";
+import { PATHS, PLUGIN_KINDS, type Output, type PluginKind } from "../output.ts";
 import { outlineOf } from "../spec/route.ts";
 
 function stub(kind: PluginKind | "handler", name: string, path: string, project: Project): Output {
@@ -11,8 +11,13 @@ function stub(kind: PluginKind | "handler", name: string, path: string, project:
 
 /** The files that a user fills in. Until then, each fails closed. */
 export function stubFiles(project: Project): Output[] {
-  const plugins = (kind: PluginKind, names: readonly string[]): Output[] =>
-    names.map((name) => stub(kind, name, PATHS.plugin(kind, name), project));
+  const plugins = (
+    kind: PluginKind,
+    all: readonly { name: string; from?: string | undefined }[],
+  ): Output[] =>
+    all
+      .filter(({ from }) => from === undefined)
+      .map(({ name }) => stub(kind, name, PATHS.plugin(kind, name), project));
   return [
     ...endpointsOf(project)
       .filter(({ key, handler }) => key === handler)
@@ -20,14 +25,6 @@ export function stubFiles(project: Project): Output[] {
         ...stub("handler", key, PATHS.handler(key), project),
         route: `${method} ${outlineOf(path)}`,
       })),
-    ...plugins("rule", [...project.rules.keys()]),
-    ...plugins(
-      "wrapper",
-      project.wrappers.map(({ name }) => name),
-    ),
-    ...plugins(
-      "formatter",
-      project.formatters.map(({ name }) => name),
-    ),
+    ...PLUGIN_KINDS.flatMap((kind) => plugins(kind, project[`${kind}s`])),
   ];
 }

@@ -1,4 +1,4 @@
-import { docComment } from "../code/escape.ts";
+import { docComment, stringLiteral, typeKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
 import { pascalCase } from "../code/names.ts";
 import {
@@ -9,7 +9,9 @@ import {
   type Resource,
   type Response,
 } from "../model/project.ts";
+import { usesOf } from "../model/guards.ts";
 import { PATHS, type Output } from "../output.ts";
+import { declareCall } from "./call-types.ts";
 import type { NamedTypes } from "./named-types.ts";
 
 /** Where the types of an endpoint are, and what they are called. */
@@ -17,6 +19,8 @@ export interface EndpointTypes {
   readonly resource: Resource;
   readonly context: string;
   readonly result: string;
+  /** In the file of calls. */
+  readonly request: string;
 }
 
 function statusType({ status, body }: Response, all: readonly Response[], module: Module): string {
@@ -27,7 +31,7 @@ function statusType({ status, body }: Response, all: readonly Response[], module
     status === "default"
       ? everyHundred.filter((hundred) => !others.includes(`${hundred}XX`))
       : [status[0]];
-  const range = `${module.runtimeType("types", "Statuses")}<${hundreds.join(" | ") || "never"}>`;
+  const range = `${module.runtimeType("value-types", "Statuses")}<${hundreds.join(" | ") || "never"}>`;
   const exact = others.filter((other) => /^\d+$/.test(other) && hundreds.includes(other[0]));
   return exact.length > 0 ? `Exclude<${range}, ${exact.join(" | ")}>` : range;
 }
@@ -46,17 +50,27 @@ function resultType({ responses, status }: Endpoint, types: NamedTypes, module: 
   return members.join(" | ") || "never";
 }
 
-function contextMembers(
-  { parameters, request }: Endpoint,
-  types: NamedTypes,
-  module: Module,
-): string {
+/** A guard is sure to have passed only if no alternative does without it. */
+function authType({ guards }: Endpoint, module: Module): string {
+  const names = [...new Set(guards.flatMap(usesOf).map(({ guard }) => guard.name))];
+  const isSure = (name: string): boolean =>
+    guards.some(
+      ({ any, optional }) =>
+        !optional && any.every((all) => all.some(({ guard }) => guard.name === name)),
+    );
+  const auth = module.type(PATHS.appTypes, "Auth");
+  return `{ ${names.map((name) => `readonly ${typeKey(name)}${isSure(name) ? "" : "?"}: ${auth}[${stringLiteral(name)}];`).join(" ")} }`;
+}
+
+function contextMembers(endpoint: Endpoint, types: NamedTypes, module: Module): string {
+  const { parameters, request, guards } = endpoint;
   const writer = types.writer("input", module);
-  const declared = LOCATIONS.filter((location) => parameters[location].length > 0);
-  const members = declared.map(
-    (location) => `readonly ${CONTEXT_KEYS[location]}: ${writer.fields(parameters[location])};\n`,
+  const members = LOCATIONS.filter((location) => parameters[location].length > 0).map(
+    (location) => `${CONTEXT_KEYS[location]}: ${writer.fields(parameters[location])}`,
   );
-  return members.join("") + (request ? `readonly body: ${writer.root(request)};\n` : "");
+  if (request) members.push(`body: ${writer.root(request)}`);
+  if (guards.length > 0) members.push(`auth: ${authType(endpoint, module)}`);
+  return members.map((member) => `readonly ${member};\n`).join("");
 }
 
 export function docOfEndpoint({ method, path, summary, description }: Endpoint): string {
@@ -69,17 +83,19 @@ export function resourceTypes(
   project: Project,
   types: NamedTypes,
   found: Map<Endpoint, EndpointTypes>,
-): Output {
+): Output[] {
   const module = new Module(PATHS.resourceTypes(resource.key), project);
+  const calls = new Module(PATHS.resourceCalls(resource.key), project);
   for (const endpoint of resource.endpoints) {
     const context = module.scope.name(pascalCase(`${endpoint.name} context`));
     const result = module.scope.name(pascalCase(`${endpoint.name} result`));
-    const base = module.runtimeType("types", "HandlerContext");
+    const base = module.type(PATHS.appTypes, "Context");
     module.declare(
       `${docOfEndpoint(endpoint)}export interface ${context} extends ${base} {\n${contextMembers(endpoint, types, module)}}`,
     );
-    module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
-    found.set(endpoint, { resource, context, result });
+    if (!endpoint.raw)
+      module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
+    found.set(endpoint, { resource, context, result, ...declareCall(endpoint, types, calls) });
   }
-  return module.output();
+  return [module.output(), calls.output()];
 }

@@ -1,55 +1,44 @@
-import { literal, stringLiteral, typeKey } from "../code/escape.ts";
+import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
-import type { Endpoint, Project } from "../model/project.ts";
+import type { Endpoint, Guard, Project, Service } from "../model/project.ts";
 import type { Schema } from "../model/schema.ts";
 import { PATHS, type Output } from "../output.ts";
-import { isJsonObject, isList, type Json } from "../spec/tree.ts";
 import type { EndpointTypes } from "./endpoint-types.ts";
 import type { NamedTypes } from "./named-types.ts";
 import { unionOf } from "./type-text.ts";
+import { typeOfValues } from "./value-types.ts";
 
+const KINDS = ["Handler", "Rule", "Wrapper", "Formatter", "Guard", "Service", "Hook"];
 const EXPORTS = [
-  "Handler",
-  "Handlers",
-  "Rule",
-  "Rules",
-  "Wrapper",
-  "Wrappers",
-  "Formatter",
-  "Formatters",
+  ...KINDS,
+  ...KINDS.map((kind) => `${kind}Types`),
   "Schemas",
   "Inputs",
+  "Stash",
   "HttpError",
   "reply",
+  "sendFile",
   "Name",
 ];
 
-/** The type of a value from the config, wide enough for another of its kind. */
-export function typeOfValue(value: Json | undefined): string {
-  if (isList(value)) return `(${value.length > 0 ? unionOf(value.map(typeOfValue)) : "unknown"})[]`;
-  if (!isJsonObject(value)) return value === null ? literal(value) : typeof value;
-  return `{ ${Object.entries(value)
-    .map(([name, field]) => `readonly ${typeKey(name)}: ${typeOfValue(field)};`)
-    .join(" ")} }`;
+interface Member {
+  readonly key: string;
+  readonly type: string;
 }
 
-function handlerTypes(
-  endpoints: ReadonlyMap<Endpoint, EndpointTypes>,
-  module: Module,
-): { key: string; type: string }[] {
-  const served = new Map<string, EndpointTypes[]>();
-  for (const [{ handler }, types] of endpoints)
-    served.set(handler, [...(served.get(handler) ?? []), types]);
-  return [...served].map(([key, all]) => {
-    // A handler that serves several endpoints takes the input of any, and must please them all.
-    const types = all.map(({ resource, context, result }) => {
-      const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
-      return `${module.runtimeType("types", "Handles")}<${file}.${context}, ${file}.${result}>`;
-    });
-    return { key: stringLiteral(key), type: types.join(" & ") };
-  });
+function handlerTypes(endpoints: ReadonlyMap<Endpoint, EndpointTypes>, module: Module): Member[] {
+  const served = new Map<string, string[]>();
+  for (const [{ handler, raw }, { resource, context, result }] of endpoints) {
+    const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
+    const type = raw
+      ? `${module.runtimeType("types", "HandlesRaw")}<${file}.${context}>`
+      : `${module.runtimeType("types", "Handles")}<${file}.${context}, ${file}.${result}>`;
+    served.set(handler, [...(served.get(handler) ?? []), type]);
+  }
+  // A handler that serves several endpoints takes the input of any, and must please them all.
+  return [...served].map(([key, types]) => ({ key: stringLiteral(key), type: types.join(" & ") }));
 }
 
 function ruleType(schemas: readonly Schema[], types: NamedTypes, module: Module): string {
@@ -61,7 +50,48 @@ function ruleType(schemas: readonly Schema[], types: NamedTypes, module: Module)
   return `(value: ${unionOf(values)}) => boolean`;
 }
 
-/** The one generated file that a user's code imports. It imports none of theirs. */
+/** Its own result is left out of its input, or its type would depend on itself. */
+function guardType({ name, transport }: Guard, module: Module): string {
+  let credential = transport ? "string" : "undefined";
+  if (transport?.kind === "basic") credential = module.runtimeType("guards/http", "Login");
+  const others = `Omit<${module.type(PATHS.appTypes, "Auth")}, ${stringLiteral(name)}>`;
+  return `(input: ${module.type(PATHS.appTypes, "EarlyContext")} & ${module.runtimeType("guards/guarded", "GuardInput")}<${credential}, ${others}>) => unknown`;
+}
+
+/** A service sees those that are made before it. */
+function serviceType(
+  { name, perRequest }: Service,
+  earlier: readonly Service[],
+  module: Module,
+): string {
+  const own = (type: string): string => module.type(PATHS.appTypes, type);
+  const services = `Pick<${own("Services")}, ${unionOf(earlier.map((service) => stringLiteral(service.name)))}>`;
+  const options = `${own("Options")}[${stringLiteral(name)}]`;
+  const context = perRequest
+    ? `Omit<${own("EarlyContext")}, "services"> & { services: ${services}; options: ${options}; auth: Partial<${own("Auth")}> }`
+    : `${module.runtimeType("plugins/services", "AppServiceContext")}<${services}, ${own("Settings")}, ${options}>`;
+  return `${module.runtimeType("plugins/services", "UserService")}<${context}>`;
+}
+
+function hookType(module: Module): string {
+  const auth = `{ readonly auth: Partial<${module.type(PATHS.appTypes, "Auth")}> }`;
+  const contexts = ["EarlyContext", "Context"].map(
+    (type) => `${module.type(PATHS.appTypes, type)} & ${auth}`,
+  );
+  return `${module.runtimeType("plugins/hooks", "UserHook")}<${contexts.join(", ")}>`;
+}
+
+function membersOf<T extends { name: string }>(
+  plugins: readonly T[],
+  typeOf: (plugin: T, index: number) => string,
+): Member[] {
+  return plugins.map((plugin, index) => ({
+    key: typeKey(plugin.name),
+    type: typeOf(plugin, index),
+  }));
+}
+
+/** The one generated file that a user's code imports. At run time it imports none of theirs. */
 export function indexFile(
   project: Project,
   types: NamedTypes,
@@ -69,25 +99,31 @@ export function indexFile(
 ): Output {
   const module = new Module(PATHS.index, project, EXPORTS);
   const returned = types.writer("returned", module);
+  const kinds = {
+    Handler: handlerTypes(endpoints, module),
+    Rule: membersOf(project.rules, ({ schemas }) => ruleType(schemas, types, module)),
+    Wrapper: membersOf(project.wrappers, ({ success, clientError, serverError }) => {
+      const shapes = [success, clientError, serverError].map((shape) => returned.type(shape));
+      return `${module.runtimeType("types", "UserWrapper")}<${shapes.join(", ")}, ${module.type(PATHS.appTypes, "EarlyContext")}>`;
+    }),
+    Formatter: membersOf(
+      project.formatters,
+      ({ options }) =>
+        `${module.runtimeType("types", "UserFormatter")}<${typeOfValues([options])}>`,
+    ),
+    Guard: membersOf(project.guards, (guard) => guardType(guard, module)),
+    Service: membersOf(project.services, (service, index) =>
+      serviceType(service, project.services.slice(0, index), module),
+    ),
+    Hook: membersOf(project.hooks, () => hookType(module)),
+  };
   const outline = render("types/index.ts", {
     from: {
       httpError: module.specifier(runtimePath("http-error")),
       reply: module.specifier(runtimePath("reply")),
       types: module.specifier(PATHS.types),
     },
-    handlers: handlerTypes(endpoints, module),
-    rules: [...project.rules].map(([name, schemas]) => ({
-      key: typeKey(name),
-      type: ruleType(schemas, types, module),
-    })),
-    wrappers: project.wrappers.map(({ name, success, clientError, serverError }) => ({
-      key: typeKey(name),
-      type: `${module.runtimeType("types", "UserWrapper")}<${[success, clientError, serverError].map((one) => returned.type(one)).join(", ")}>`,
-    })),
-    formatters: project.formatters.map(({ name, options }) => ({
-      key: typeKey(name),
-      type: `${module.runtimeType("types", "UserFormatter")}<${typeOfValue(options)}>`,
-    })),
+    kinds,
   });
   return module.output(outline);
 }

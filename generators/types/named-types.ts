@@ -41,6 +41,7 @@ export class NamedTypes implements TypeNames {
       output: new Set(),
       input: tainted(schemas, hasOneViewField),
       returned: tainted(schemas, takesMoreThanItGives),
+      sent: tainted(schemas, (schema) => hasOneViewField(schema) || takesMoreThanItGives(schema)),
     };
     for (const named of schemas) this.nameOf(named, "output", this.module);
   }

@@ -22,9 +22,10 @@ import {
 
 /**
  * Who holds a value: a handler gets `input`, a client gets `output`, and a handler gives back
- * `returned`, which is output before defaults are filled and conversions made.
+ * `returned`, which is output before defaults are filled and conversions made. `sent` is the same
+ * for input: what a client gives.
  */
-export type Holder = "input" | "output" | "returned";
+export type Holder = "input" | "output" | "returned" | "sent";
 
 export interface TypeNames {
   readonly coerce: boolean;
@@ -33,7 +34,7 @@ export interface TypeNames {
 }
 
 export function viewOf(holder: Holder): View {
-  return holder === "input" ? "input" : "output";
+  return holder === "input" || holder === "sent" ? "input" : "output";
 }
 
 export function unionOf(types: readonly string[]): string {
@@ -81,16 +82,22 @@ export class TypeWriter {
     return this.holder === "returned" && this.names.coerce;
   }
 
-  private isOptional(schema: Schema): boolean {
-    return this.holder === "returned" ? !isRequired(schema) : !isPresent(schema);
+  /** Whether the holder gives the value, and so may give it in more ways than one. */
+  private get gives(): boolean {
+    return this.holder === "returned" || this.holder === "sent";
+  }
+
+  isOptional(schema: Schema): boolean {
+    return this.gives ? !isRequired(schema) : !isPresent(schema);
   }
 
   private field({ name, schema }: Property): string {
     const optional = this.isOptional(schema);
     const members = this.members(schema);
-    if (optional && this.holder === "returned") {
+    if (optional && this.gives) {
       members.push("undefined");
-      if (name in Object.prototype) members.push(this.module.runtimeType("types", "Inherited"));
+      if (name in Object.prototype)
+        members.push(this.module.runtimeType("value-types", "Inherited"));
     }
     return `${docOf(schema)}${typeKey(name)}${optional ? "?" : ""}: ${unionOf(members)};\n`;
   }
@@ -111,7 +118,7 @@ export class TypeWriter {
       if (typeof value !== "number" && typeof value !== "bigint") return [literal(value)];
       const asBigint =
         kinds.includes("bigint") && Number.isInteger(Number(value)) ? [`${BigInt(value)}n`] : [];
-      return schema.kind === "bigint" && this.holder !== "returned"
+      return schema.kind === "bigint" && !this.gives
         ? asBigint
         : [String(Number(value)), ...asBigint];
     });
@@ -120,12 +127,14 @@ export class TypeWriter {
   private unlisted(schema: Schema): string[] {
     switch (schema.kind) {
       case "string":
-        return this.converts && schema.format === "date-time" ? ["string", "Date"] : ["string"];
+        return (this.converts || this.holder === "sent") && schema.format === "date-time"
+          ? ["string", "Date"]
+          : ["string"];
       case "integer":
       case "number":
         return ["number"];
       case "bigint":
-        return this.holder === "returned" ? ["bigint", "number"] : ["bigint"];
+        return this.gives ? ["bigint", "number"] : ["bigint"];
       case "boolean":
       case "null":
         return [schema.kind];
@@ -150,12 +159,12 @@ export class TypeWriter {
     const members = this.members(items);
     const item = unionOf(members);
     const plain = `${members.length > 1 || item.startsWith("readonly ") ? `(${item})` : item}[]`;
-    if (this.holder !== "returned") return [plain];
+    if (!this.gives) return [plain];
     let lists = [`readonly ${plain}`];
     // An alias may recurse through an array or an interface, but not through another alias.
     if (this.converts && mayLoop(items)) lists.push(`ReadonlySet<${item}>`, `Generator<${item}>`);
-    else if (this.converts) lists = [`${this.module.runtimeType("types", "Many")}<${item}>`];
-    return lax
+    else if (this.converts) lists = [`${this.module.runtimeType("value-types", "Many")}<${item}>`];
+    return lax && this.holder === "returned"
       ? [...lists, ...members.filter((member) => member !== "null" && member !== "unknown")]
       : lists;
   }
@@ -163,10 +172,10 @@ export class TypeWriter {
   private object(schema: ObjectSchema): string {
     const properties = propertiesIn(schema, viewOf(this.holder));
     const rest = schema.rest ? this.type(schema.rest) : undefined;
-    if (this.holder === "returned" && (rest ?? "unknown") === "unknown") {
+    if (this.gives && (rest ?? "unknown") === "unknown") {
       return properties.length > 0
         ? this.fields(properties)
-        : this.module.runtimeType("types", "AnyObject");
+        : this.module.runtimeType("value-types", "AnyObject");
     }
     if (rest === undefined)
       return properties.length > 0 ? this.fields(properties) : "Record<string, never>";

@@ -26,7 +26,7 @@ async function inflated(bytes: Buffer, encoding: string, limit: number): Promise
 
 /** Reads bodies in the given formats. */
 export function bodyReader(decoders: readonly Decoder[]): BodyReader {
-  return (request, { wrapper }, accept, refuse) => {
+  return ({ request, style: { wrapper } }, accept, refuse) => {
     const { limits } = request;
     const { essence, charset } = mediaTypeOf(request);
     const decoder = decoders.find((one) => one.accepts(essence));

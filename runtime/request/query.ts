@@ -29,7 +29,7 @@ export class Query {
     return this.names.includes(name, at + 1) ? this.all(name) : formDecode(this.texts[at] ?? "");
   }
 
-  /** The values of a key that may be repeated. */
+  /** The values of a key that may be repeated, with or without `[]`. */
   all(name: string): Decoded[] | undefined {
     return this.raw(name)?.map(formDecode);
   }
@@ -54,7 +54,10 @@ export class Query {
   }
 
   private raw(name: string): string[] | undefined {
-    const texts = this.texts.filter((_, at) => this.names[at] === name);
+    const marked = `${name}[]`;
+    const texts = this.texts.filter(
+      (_, at) => this.names[at] === name || this.names[at] === marked,
+    );
     return texts.length > 0 ? texts : undefined;
   }
 

@@ -2,7 +2,7 @@ import { validateHeaderName, validateHeaderValue } from "node:http";
 import { stringifySetCookie, type SerializeOptions } from "cookie";
 import type { HeaderValue, HeaderValues } from "../http-error.ts";
 import type { OutgoingHeaders } from "../request/incoming.ts";
-import type { ResponseInfo } from "../types.ts";
+import type { CookieOptions, ResponseInfo } from "../types.ts";
 
 /** The transport frames the body; a handler's word on that could only be wrong. */
 const FRAMING = new Set(["content-length", "transfer-encoding"]);
@@ -11,20 +11,35 @@ const FRAMING = new Set(["content-length", "transfer-encoding"]);
 export class Head implements ResponseInfo {
   /** By lower-case name, as given. Most responses have none. */
   values: Map<string, HeaderValue> | undefined;
+  /** Present where the app has secrets. */
+  declare sign?: (name: string, value: string) => string;
 
-  setHeader(name: string, value: HeaderValue): void {
+  setHeader(name: string, given: HeaderValue): void {
+    const lower = name.toLowerCase();
+    // What a URL cannot hold as it stands, it can hold percent-encoded.
+    const value =
+      lower === "location"
+        ? String(given).replace(/[^!-~]+/gu, (text) => encodeURIComponent(text))
+        : given;
     validateHeaderName(name);
     validateHeaderValue(name, String(value));
-    const lower = name.toLowerCase();
     if (FRAMING.has(lower)) return;
     this.values ??= new Map();
     const cookies = lower === "set-cookie" ? this.values.get(lower) : undefined;
     this.values.set(lower, cookies === undefined ? value : [cookies, value].flat().map(String));
   }
 
-  setCookie(name: string, value: string, options?: SerializeOptions): void {
+  setCookie(name: string, value: string, { signed, ...options }: CookieOptions = {}): void {
+    const text = signed ? this.sign?.(name, value) : value;
+    if (text === undefined)
+      throw new TypeError('A signed cookie needs "session.secrets" in the config');
     const settings: SerializeOptions = { path: "/", httpOnly: true, sameSite: "lax", ...options };
-    this.setHeader("set-cookie", stringifySetCookie(name, value, settings));
+    this.setHeader("set-cookie", stringifySetCookie(name, text, settings));
+  }
+
+  /** Says that the answer depends on a request header. */
+  vary(name: string): void {
+    this.setHeader("vary", [this.values?.get("vary") ?? [], name].flat().join(", "));
   }
 
   setAll(headers: HeaderValues | undefined): void {

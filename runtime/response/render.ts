@@ -1,18 +1,10 @@
-import type { Endpoint, Outcome, Style } from "../endpoint.ts";
+import type { Answer, Endpoint, Outcome, Style } from "../endpoint.ts";
 import type { HeaderValues } from "../http-error.ts";
 import { contents, Reply } from "../reply.ts";
-import type { BaseContext, Failure } from "../types.ts";
+import type { Context, Exchange } from "../serve/exchange.ts";
+import type { Failure } from "../types.ts";
 import { checked, outputCheck, ResponseError } from "./checked.ts";
 import { failure } from "./failure.ts";
-import type { Head } from "./head.ts";
-
-export interface Answer {
-  readonly status: number;
-  readonly contentType: string | undefined;
-  readonly body: string | Uint8Array | undefined;
-}
-
-type Context = BaseContext & { readonly res: Head };
 
 export function renderFailure(
   error: Failure,
@@ -30,18 +22,17 @@ export function renderFailure(
 export function renderResult(
   result: unknown,
   endpoint: Endpoint,
-  context: Context,
-  coerce: boolean,
-): Answer {
+  exchange: Exchange,
+): Answer | Promise<Answer> {
   if (result instanceof Reply) {
     const { status, value, headers } = (result as Reply)[contents];
-    context.res.setAll(headers);
-    return render(status, value, endpoint, context, coerce);
+    exchange.context.res.setAll(headers);
+    return render(status, value, endpoint, exchange);
   }
   if (endpoint.status === undefined) {
     throw new ResponseError("The handler returned a value, but the endpoint declares no response");
   }
-  return render(endpoint.status, result, endpoint, context, coerce);
+  return render(endpoint.status, result, endpoint, exchange);
 }
 
 function outcomeFor(status: number, { outcomes }: Endpoint): Outcome {
@@ -60,29 +51,48 @@ function render(
   status: number,
   value: unknown,
   endpoint: Endpoint,
-  context: Context,
-  coerce: boolean,
-): Answer {
-  const { json, copy, headers, hint } = outcomeFor(status, endpoint);
-  const { wrapper, encoder } = endpoint.style;
-  if (headers) {
+  exchange: Exchange,
+): Answer | Promise<Answer> {
+  const outcome = outcomeFor(status, endpoint);
+  const { context, host } = exchange;
+  if (outcome.headers && host.config.checksResponses) {
     const given = Object.fromEntries(context.res.values ?? []);
-    context.res.setAll(
-      checked(headers, given, outputCheck(true), "Response header") as HeaderValues,
-    );
+    const filled = checked(
+      outcome.headers,
+      given,
+      outputCheck(true),
+      "Response header",
+    ) as HeaderValues;
+    // Setting a cookie adds to those that are there.
+    context.res.setAll("set-cookie" in given ? { ...filled, "set-cookie": undefined } : filled);
   }
+  return outcome.render
+    ? outcome.render(value, status, exchange)
+    : renderData(outcome, value, status, exchange);
+}
+
+/** Writes a value with the resource's wrapper and formatter. */
+export function renderData(
+  outcome: Outcome,
+  value: unknown,
+  status: number,
+  { context, host, style }: Exchange,
+): Answer {
+  const { wrapper, encoder } = style;
+  const filter = host.config.checksResponses ? undefined : outcome.filter;
+  const copy = filter ?? outcome.copy;
   const wraps = status < 300;
   let body: string | Uint8Array | undefined;
-  if (json) {
-    const text = checked(json, value, outputCheck(coerce), "Response");
+  if (outcome.json && !filter) {
+    const text = checked(outcome.json, value, outputCheck(host.coerce), "Response");
     body = wraps && text !== undefined ? wrapper.wrapJson?.(text) : text;
   } else if (copy) {
-    const data = checked(copy, value, outputCheck(coerce), "Response");
+    const data = checked(copy, value, outputCheck(host.coerce), "Response");
     if (data !== undefined) body = encoder.encode(wraps ? wrapper.wrap(data, context, copy) : data);
-  } else if (hint && (value === undefined || typeof value === "string")) {
-    return renderFailure(failure(status, value), endpoint.style, context);
+  } else if (outcome.hint && (value === undefined || typeof value === "string")) {
+    return renderFailure(failure(status, value), style, context);
   } else if (value !== undefined && value !== null) {
-    throw new ResponseError(`Response error at: ${hint ? "string" : "empty"}`);
+    throw new ResponseError(`Response error at: ${outcome.hint ? "string" : "empty"}`);
   }
   if (status === 204 || status === 205 || status === 304) body = undefined;
   return { status, contentType: body === undefined ? undefined : encoder.contentType, body };

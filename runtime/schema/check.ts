@@ -8,7 +8,7 @@ import {
   toText,
   unrounded,
 } from "./convert.ts";
-import { isGenerator, isObject, type Fields } from "./objects.ts";
+import { isGenerator, isIndexed, isObject, type Fields } from "./objects.ts";
 
 /** Where a value sits in its container. The root has no key. */
 export type Key = string | number | undefined;
@@ -169,6 +169,7 @@ export class Check {
   private otherItems(value: unknown, lax: boolean): unknown[] | undefined {
     if (this.output && value instanceof Set) return this.convert ? [...value] : undefined;
     if (this.output && isGenerator(value)) return this.convert ? this.drain(value) : undefined;
+    if (!this.output && isIndexed(value)) return Object.values(value);
     return lax && value !== undefined && value !== null ? [value] : undefined;
   }
 

@@ -39,6 +39,12 @@ export function bare(): Fields {
   return Object.create(null) as Fields;
 }
 
+/** Whether this is what a query or a form makes of `list[0]=a&list[1]=b`. */
+export function isIndexed(value: unknown): value is Fields {
+  if (!isObject(value) || Object.getPrototypeOf(value) !== null) return false;
+  return Object.keys(value).every((name) => /^(?:0|[1-9]\d{0,8})$/.test(name));
+}
+
 /** Writes a field that the sender named. `__proto__` is dropped, so that merging stays safe. */
 export function keep(fields: Fields, name: string, value: unknown): void {
   if (name !== "__proto__") fields[name] = value;

@@ -1,108 +1,144 @@
-import { once } from "node:events";
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
-import type { AddressInfo } from "node:net";
-import { pino, type Logger } from "pino";
-import type { Definition } from "../endpoint.ts";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Logger } from "pino";
+import type { AppOptions, Definition, Feature, Host } from "../definition.ts";
+import { HttpError } from "../http-error.ts";
+import type { Incoming } from "../request/incoming.ts";
+import { EmbeddedRequest } from "./embedded.ts";
 import { FetchRequest } from "./fetch.ts";
-import { DirectMessage } from "./message.ts";
-import { NodeRequest, type ServerState } from "./node.ts";
+import { listenOnNode, type Address, type Listener, type ListenOptions } from "./listener.ts";
+import { createLogger } from "./logger.ts";
+import { NodeRequest } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
 
-/** Longer than the 60 s for which load balancers keep idle connections, so they close first. */
-const KEEP_ALIVE_MS = 75_000;
+/** By this, `serve` learns what only it needs to know. */
+export const supervise: unique symbol = Symbol("supervise");
 
-/** How long `close` waits for requests that are under way. */
-const DRAIN_MS = 10_000;
-
-export interface AppOptions {
-  /** Takes the place of the app's own logger. */
-  readonly log?: Logger;
-}
-
-export interface ListenOptions {
-  /** Beats `HOST` and the config. */
-  readonly host?: string;
-  /** Beats `PORT` and the config. 0 picks a free port. */
-  readonly port?: number;
-}
-
-export interface Address {
-  readonly url: string;
-  readonly host: string;
-  readonly port: number;
-}
-
-export interface App {
+export interface App<Services = object> {
   readonly log: Logger;
   readonly listen: (options?: ListenOptions) => Promise<Address>;
-  /** Stops listening, and resolves once the requests under way have their answers. */
+  /** Stops listening, waits for the requests under way, and closes the services. */
   readonly close: () => Promise<void>;
   /** A listener for node:http. Given `next`, it passes on requests for paths that it does not know. */
   readonly node: (req: IncomingMessage, res: ServerResponse, next?: () => void) => void;
   readonly fetch: (request: Request) => Promise<Response>;
+  /** Makes the services, if that is still to be done, for a script or a timer. */
+  readonly services: () => Promise<Services>;
+  readonly [supervise]: () => boolean;
 }
 
-function portFromEnvironment(): number | undefined {
-  const text = process.env["PORT"]?.trim();
-  if (!text) return undefined;
-  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
-  throw new RangeError(`PORT must be a number from 0 to 65535, not ${JSON.stringify(text)}`);
-}
-
-function addressOf(server: Server): Address {
-  const { address: host, port } = server.address() as AddressInfo;
-  return { url: `http://${host.includes(":") ? `[${host}]` : host}:${port}`, host, port };
-}
-
-export function buildApp(definition: Definition, options: AppOptions): App {
-  const log = options.log ?? pino({ level: definition.logLevel });
-  const pipeline = new Pipeline(definition, log);
-  const state: ServerState = { limits: definition.limits, isOurs: true, closing: false };
-  const embedded = { ...state, isOurs: false };
-  let server: Server | undefined;
-  let closed = Promise.resolve();
-
-  const node: App["node"] = (req, res, next) => {
-    pipeline.handle(new NodeRequest(req, res, embedded), next);
+function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions): Host {
+  const log = options.log ?? createLogger(config.log, mode);
+  const settings = { ...config.settings, ...options.settings };
+  return {
+    mode,
+    config,
+    options,
+    coerce,
+    style,
+    log,
+    settings,
+    services: {},
+    probes: [],
+    lingering: new Set(),
+    closing: false,
   };
+}
 
-  async function listen({ host, port }: ListenOptions = {}): Promise<Address> {
-    if (server) throw new Error("The app is already listening");
-    const place = {
-      host: host ?? (process.env["HOST"] || definition.host),
-      port: port ?? portFromEnvironment() ?? definition.port,
-    };
-    server = createServer(
-      { keepAliveTimeout: KEEP_ALIVE_MS, IncomingMessage: DirectMessage },
-      (req, res) => pipeline.handle(new NodeRequest(req, res, state)),
+/** Starts features in order, and stops them in reverse. */
+class Lifecycle {
+  isRunning: boolean;
+  private readonly features: readonly Feature[];
+  private readonly started: Feature[] = [];
+  private starting: Promise<void> | undefined;
+
+  constructor(features: readonly Feature[]) {
+    this.features = features.filter((feature) => feature.start);
+    this.isRunning = this.features.length === 0;
+  }
+
+  /** After a failure, the next call tries again. */
+  start(): Promise<void> {
+    return (this.starting ??= this.startEach().catch(async (error: unknown) => {
+      await this.stopEach();
+      throw error;
+    }));
+  }
+
+  async stop(): Promise<void> {
+    await this.starting?.catch(() => undefined);
+    await this.stopEach();
+  }
+
+  private async startEach(): Promise<void> {
+    for (const feature of this.features) {
+      this.started.push(feature);
+      await feature.start?.();
+    }
+    this.isRunning = true;
+  }
+
+  private async stopEach(): Promise<void> {
+    for (const feature of this.started.splice(0).reverse()) await feature.stop?.();
+    this.isRunning = this.features.length === 0;
+    this.starting = undefined;
+  }
+}
+
+export function buildApp<Services>(definition: Definition, options: AppOptions): App<Services> {
+  const host = hostOf(definition, options);
+  const features = definition.features.flatMap((make) => make?.(host) ?? []);
+  const pipeline = new Pipeline(definition, host, features);
+  const lifecycle = new Lifecycle(features);
+  let listening: Promise<Listener> | undefined;
+  let closing: Promise<void> | undefined;
+
+  function handle(request: Incoming, next?: () => void): void {
+    if (lifecycle.isRunning) {
+      pipeline.handle(request, next);
+      return;
+    }
+    lifecycle.start().then(
+      () => pipeline.handle(request, next),
+      (cause: unknown) => pipeline.fail(request, new HttpError(503, undefined, { cause })),
     );
+  }
+
+  async function listen(place: ListenOptions = {}): Promise<Address> {
+    if (listening) throw new Error("The app is already listening");
+    listening = lifecycle
+      .start()
+      .then(() =>
+        listenOnNode(host, features, place, (req, res) =>
+          pipeline.handle(new NodeRequest(req, res, host)),
+        ),
+      );
     try {
-      await once(server.listen(place), "listening");
+      return (await listening).address;
     } catch (error) {
-      server = undefined;
+      listening = undefined;
+      await lifecycle.stop();
       throw error;
     }
-    return addressOf(server);
   }
 
-  async function drain(open: Server): Promise<void> {
-    state.closing = true;
-    const deadline = setTimeout(() => open.closeAllConnections(), DRAIN_MS);
-    await once(open.close(), "close");
-    clearTimeout(deadline);
-    state.closing = false;
+  async function shutDown(): Promise<void> {
+    const listener = await listening?.catch(() => undefined);
+    host.closing = true;
+    for (const end of [...host.lingering]) end();
+    await listener?.close();
+    await lifecycle.stop();
+    host.closing = false;
+    listening = closing = undefined;
   }
 
-  function close(): Promise<void> {
-    if (server) closed = drain(server);
-    server = undefined;
-    return closed;
-  }
-
-  const fetch: App["fetch"] = (request) =>
-    new Promise((respond) =>
-      pipeline.handle(new FetchRequest(request, definition.limits, respond)),
-    );
-
-  return { log, listen, close, node, fetch };
+  return {
+    log: host.log,
+    listen,
+    close: () => (closing ??= shutDown()),
+    node: (req, res, next) => handle(new EmbeddedRequest(req, res, host), next),
+    fetch: (request) =>
+      new Promise((respond) => handle(new FetchRequest(request, host.config.limits, respond))),
+    services: () => lifecycle.start().then(() => host.services as Services),
+    [supervise]: () => features.some((feature) => feature.supervise?.()),
+  };
 }

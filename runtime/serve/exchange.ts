@@ -1,32 +1,38 @@
 import type { Logger } from "pino";
-import type { Endpoint, Resource, Style } from "../endpoint.ts";
-import { HttpError } from "../http-error.ts";
+import type { Host } from "../definition.ts";
+import type { Answer, Around, Endpoint, Style } from "../endpoint.ts";
+import { HttpError, type HeaderValue } from "../http-error.ts";
 import type { Incoming } from "../request/incoming.ts";
 import { failure } from "../response/failure.ts";
 import { Head } from "../response/head.ts";
 import { jsonEncoder } from "../response/json-encoder.ts";
-import { renderFailure, renderResult, type Answer } from "../response/render.ts";
+import { renderFailure, renderResult } from "../response/render.ts";
 import { simple } from "../response/simple.ts";
-import { Check } from "../schema/check.ts";
-import { fieldErrorOf, messageOf } from "../schema/faults.ts";
 import type { BaseContext, Failure } from "../types.ts";
+import type { UrlParts } from "../url.ts";
+import { readInput, type Receiver } from "./input.ts";
 
-interface Context extends BaseContext {
+export type UrlFor = (name: string, parts?: UrlParts) => string;
+
+export interface Context extends BaseContext {
   readonly res: Head;
+  readonly stash: object;
+  readonly settings: object;
+  readonly urlFor: UrlFor;
   params: unknown;
   query: unknown;
   headers: unknown;
   cookies: unknown;
   body: unknown;
+  auth: object;
+  services: object;
+  log: Logger;
 }
 
-/** What an exchange needs of its app. */
-export interface Host {
-  readonly log: Logger;
-  readonly coerce: boolean;
-}
+const NOTHING = Object.freeze({});
 
-const NO_PARAMETERS = Object.freeze({});
+/** The errors that Whelk itself may send, always in the wrapper's shape. */
+const OWN_STATUSES = [400, 401, 403, 406, 413, 415, 429, 500, 501, 503];
 
 /** For when a user's wrapper or formatter cannot write an error. */
 const LAST_RESORT: Style = { wrapper: simple, encoder: jsonEncoder };
@@ -36,171 +42,176 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /**
- * One request, from its route to its answer. It stays synchronous until a body or a handler makes
- * it wait. No public method throws, and each ends in exactly one answer.
+ * One request, from its route to its answer. `run` takes it all the way, and stays synchronous
+ * until a body or a handler makes it wait. Layers take the same steps one by one.
  */
-export class Exchange {
-  private readonly host: Host;
-  private readonly request: Incoming;
-  private readonly style: Style;
-  private readonly context: Context;
-  private endpoint: Endpoint | undefined;
+export class Exchange implements Receiver {
+  readonly host: Host;
+  readonly request: Incoming;
+  readonly style: Style;
+  readonly context: Context;
+  readonly endpoint: Endpoint | undefined;
+  /** The methods that the path has, if the request's is not among them. */
+  allowed: string | undefined;
+  /** It is a health check. */
+  quiet = false;
+  /** Outermost first. */
+  arounds: readonly Around[] | undefined;
+  /** The headers that were set before the handler ran, which even a crash keeps. */
+  standing: Map<string, HeaderValue> | undefined;
+  private deferred: (() => unknown)[] | undefined;
+  private isOver = false;
 
-  constructor(host: Host, request: Incoming, style: Style) {
+  constructor(
+    host: Host,
+    request: Incoming,
+    style: Style,
+    endpoint: Endpoint | undefined,
+    urlFor: UrlFor,
+  ) {
     this.host = host;
     this.request = request;
     this.style = style;
+    this.endpoint = endpoint;
     this.context = {
-      params: NO_PARAMETERS,
-      query: NO_PARAMETERS,
-      headers: NO_PARAMETERS,
-      cookies: NO_PARAMETERS,
+      params: NOTHING,
+      query: NOTHING,
+      headers: NOTHING,
+      cookies: NOTHING,
       body: undefined,
       req: request,
       res: new Head(),
+      stash: {},
+      auth: NOTHING,
+      services: host.services,
+      settings: host.settings,
       log: host.log,
+      urlFor,
     };
   }
 
   run(endpoint: Endpoint): void {
-    this.endpoint = endpoint;
-    const check = new Check("input", true, this.style.wrapper.maxFaults);
+    readInput(this, endpoint, this);
+  }
+
+  passed(endpoint: Endpoint): void {
+    let answer: Answer | Promise<Answer>;
     try {
-      this.readParameters(endpoint, check);
+      answer = this.answer(endpoint);
     } catch (error) {
-      this.fail(error);
-      return;
+      answer = this.answerFor(error);
     }
-    if (endpoint.body && !check.stopped) this.readBody(endpoint, endpoint.body, check);
-    else this.call(endpoint, check);
+    if (answer instanceof Promise) this.sendLater(answer);
+    else this.send(answer);
   }
 
-  serve(resource: Resource): void {
-    resource.load().then(
-      (loaded) => this.send({ status: 200, ...loaded }),
-      (error: unknown) => this.fail(error),
-    );
+  refused(error: Failure): void {
+    this.send(this.refusal(error));
   }
 
-  refuse(error: Failure, allow?: string): void {
-    if (allow) this.context.res.setHeader("allow", allow);
-    let answer: Answer;
+  failed(error: unknown): void {
+    this.send(this.answerFor(error));
+  }
+
+  /** Runs the handler, and renders what it gives. */
+  answer(endpoint: Endpoint): Answer | Promise<Answer> {
+    const { around } = this.style.wrapper;
+    const arounds = around ? [...(this.arounds ?? []), around] : this.arounds;
+    const result = arounds
+      ? this.callWithin(arounds, endpoint)
+      : endpoint.handler(this.context as never);
+    if (!isThenable(result)) return renderResult(result, endpoint, this);
+    return Promise.resolve(result).then((value) => renderResult(value, endpoint, this));
+  }
+
+  /** The answer that `next` gives, or the one for its error. */
+  settle(next: () => Promise<Answer>): Promise<Answer> {
+    return next().catch((error: unknown) => this.answerFor(error));
+  }
+
+  refusal(error: Failure): Answer {
     try {
-      answer = renderFailure(error, this.style, this.context);
+      return renderFailure(error, this.style, this.context);
     } catch (broken) {
       this.report(broken);
-      const status = broken instanceof HttpError ? broken.status : 500;
-      answer = renderFailure(failure(status), LAST_RESORT, this.context);
-    }
-    this.send(answer);
-  }
-
-  private readParameters({ params, query, headers, cookies }: Endpoint, check: Check): void {
-    const { context, request } = this;
-    if (params) {
-      check.part = "path";
-      context.params = params(request, check);
-    }
-    if (query && !check.stopped) {
-      check.part = "query";
-      context.query = query(request, check);
-    }
-    if (headers && !check.stopped) {
-      check.part = "header";
-      context.headers = headers(request, check);
-    }
-    if (cookies && !check.stopped) {
-      check.part = "cookie";
-      context.cookies = cookies(request, check);
+      return renderFailure(
+        failure(broken instanceof HttpError ? broken.status : 500),
+        LAST_RESORT,
+        this.context,
+      );
     }
   }
 
-  private readBody(endpoint: Endpoint, body: NonNullable<Endpoint["body"]>, check: Check): void {
-    const refuse = (error: unknown): void => {
-      if (check.faults.length > 0) this.call(endpoint, check);
-      else this.fail(error);
-    };
-    const accept = (value: unknown): void => {
-      check.part = "body";
-      check.convert = this.host.coerce;
-      try {
-        this.context.body = body.check(value, check, undefined);
-      } catch (error) {
-        this.fail(error);
-        return;
-      }
-      this.call(endpoint, check);
-    };
-    body.read(this.request, this.style, accept, refuse);
-  }
-
-  /** Runs the handler, if the input has passed. */
-  private call(endpoint: Endpoint, { faults }: Check): void {
-    const [first] = faults;
-    if (first) {
-      this.refuse({ status: 400, message: messageOf(first), errors: faults.map(fieldErrorOf) });
-      return;
-    }
-    const context = this.context as never;
-    const { handler } = endpoint;
-    const { around } = this.style.wrapper;
-    let result: unknown;
-    try {
-      result = around ? around(context, async () => await handler(context)) : handler(context);
-      if (isThenable(result)) {
-        Promise.resolve(result).then(
-          (value) => this.finish(endpoint, value),
-          (error: unknown) => this.fail(error),
-        );
-        return;
-      }
-    } catch (error) {
-      this.fail(error);
-      return;
-    }
-    this.finish(endpoint, result);
-  }
-
-  private finish(endpoint: Endpoint, result: unknown): void {
-    let answer: Answer;
-    try {
-      answer = renderResult(result, endpoint, this.context, this.host.coerce);
-    } catch (error) {
-      this.fail(error);
-      return;
-    }
-    this.send(answer);
-  }
-
-  private fail(error: unknown): void {
+  answerFor(error: unknown): Answer {
     const { res } = this.context;
     if (!(error instanceof HttpError)) {
       // Cookies and cache headers were meant for an answer that did not come about.
-      res.values = undefined;
+      res.values = this.standing && new Map(this.standing);
       this.report(error);
-      this.refuse(failure(500));
-      return;
+      return this.refusal(failure(500));
     }
     try {
       res.setAll(error.headers);
     } catch (badHeader) {
-      this.fail(badHeader);
-      return;
+      return this.answerFor(badHeader);
     }
-    const hasCause = error.status >= 500 && error.cause !== undefined;
-    if (error.hint === undefined || hasCause) this.report(error);
-    this.refuse(failure(error.status, error.hint));
+    if (error.hint === undefined || (error.status >= 500 && error.cause !== undefined))
+      this.report(error);
+    const declared = OWN_STATUSES.includes(error.status)
+      ? undefined
+      : this.endpoint?.outcomes[error.status];
+    if (declared?.json ?? declared?.copy) {
+      this.context.log.warn(
+        "%s threw a %d, which has a schema of its own: return reply(%d, …) instead",
+        this.endpoint?.name,
+        error.status,
+        error.status,
+      );
+    }
+    return this.refusal(failure(error.status, error.hint));
   }
 
   /** The log names the endpoint, not the URL, which may hold a secret. */
-  private report(err: unknown): void {
+  report(err: unknown): void {
     const level = err instanceof HttpError && err.status < 500 ? "warn" : "error";
     const endpoint = this.endpoint?.name;
     const cause = err instanceof Error ? err.message : "a value that is not an Error was thrown";
-    this.host.log[level]({ endpoint, err }, "%s failed: %s", endpoint ?? "A request", cause);
+    this.context.log[level]({ endpoint, err }, "%s failed: %s", endpoint ?? "A request", cause);
   }
 
-  private send({ status, contentType, body }: Answer): void {
+  /** Runs `cleanUp` once the answer is out, whatever it was. */
+  defer(cleanUp: () => unknown): void {
+    (this.deferred ??= []).push(cleanUp);
+    if (this.isOver) this.end();
+  }
+
+  sendLater(answer: Promise<Answer>): void {
+    answer.then(
+      (ready) => this.send(ready),
+      (error: unknown) => this.failed(error),
+    );
+  }
+
+  send({ status, contentType, body }: Answer): void {
     this.request.send(status, this.context.res.outgoing(contentType), body);
+    if (typeof body === "object" && "finished" in body) void body.finished.then(() => this.end());
+    else this.end();
+  }
+
+  private end(): void {
+    this.isOver = true;
+    if (!this.deferred) return;
+    for (const cleanUp of this.deferred.splice(0).reverse()) {
+      new Promise((resolve) => resolve(cleanUp())).catch((error: unknown) => this.report(error));
+    }
+  }
+
+  private async callWithin(
+    [outer, ...inner]: readonly Around[],
+    endpoint: Endpoint,
+  ): Promise<unknown> {
+    return await (outer
+      ? outer(this.context, () => this.callWithin(inner, endpoint))
+      : endpoint.handler(this.context as never));
   }
 }

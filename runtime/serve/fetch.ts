@@ -1,4 +1,4 @@
-import type { Limits } from "../endpoint.ts";
+import type { Body, Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 
 async function collect(
@@ -21,24 +21,41 @@ async function collect(
 
 export class FetchRequest implements Incoming {
   readonly method: string;
-  readonly url: string;
-  readonly address: string | undefined = undefined;
-  readonly limits: Limits;
+  url: string;
+  origin: string;
+  address: string | undefined = undefined;
+  limits: Limits;
+  readonly mount = "";
   readonly captures: unknown[] = [];
   readonly #request: Request;
   readonly #respond: (response: Response) => void;
+  #signal: AbortSignal | undefined;
 
   constructor(request: Request, limits: Limits, respond: (response: Response) => void) {
-    const { pathname, search } = new URL(request.url);
+    const { origin, pathname, search } = new URL(request.url);
     this.method = request.method;
     this.url = pathname + search;
+    this.origin = origin;
     this.limits = limits;
     this.#request = request;
     this.#respond = respond;
   }
 
   get signal(): AbortSignal {
-    return this.#request.signal;
+    return this.#signal ?? this.#request.signal;
+  }
+
+  set signal(signal: AbortSignal) {
+    this.#signal = signal;
+  }
+
+  headerList(): [string, string][] {
+    return [...this.#request.headers];
+  }
+
+  /** The query may hold a credential. */
+  toJSON(): object {
+    return { method: this.method, path: this.url.split("?")[0] };
   }
 
   header(name: string): string | undefined {
@@ -53,13 +70,19 @@ export class FetchRequest implements Incoming {
       );
   }
 
-  send(status: number, outgoing: OutgoingHeaders, body: string | Uint8Array | undefined): void {
+  send(status: number, outgoing: OutgoingHeaders, body: Body): void {
     const headers = new Headers();
     for (const [name, values] of Object.entries(outgoing)) {
       for (const value of [values].flat()) headers.append(name, value);
     }
-    if (body !== undefined) headers.set("content-length", `${Buffer.byteLength(body)}`);
-    const content = body === undefined || this.method === "HEAD" ? null : Buffer.from(body);
-    this.#respond(new Response(content, { status, headers }));
+    const isStream = typeof body === "object" && "web" in body;
+    const length = typeof body === "string" ? Buffer.byteLength(body) : body?.length;
+    if (length !== undefined) headers.set("content-length", `${length}`);
+    if (body === undefined || this.method === "HEAD") {
+      if (isStream) body.cancel();
+      this.#respond(new Response(null, { status, headers }));
+    } else {
+      this.#respond(new Response(isStream ? body.web() : Buffer.from(body), { status, headers }));
+    }
   }
 }

@@ -1,58 +1,61 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Limits } from "../endpoint.ts";
+import type { Host } from "../definition.ts";
+import type { Body, Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 import { pour } from "./message.ts";
 
 /** How long a refused body may keep arriving. Closing at once could cost its sender our answer. */
 const LINGER_MS = 5000;
 
+const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
+
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 
-/** What a request needs to know of the server that took it. */
-export interface ServerState {
-  readonly limits: Limits;
-  /** No other framework has had its hands on the response. */
-  readonly isOurs: boolean;
-  closing: boolean;
-}
-
-/**
- * `end(body)` corks the socket and queues two chunks, which costs a sixth of a small request. With
- * the body behind the pending head, `end()` sends both in one plain write. `_header` is not
- * documented, so a Node that lacks it gets the usual way.
- */
-function endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
-  if (typeof res._header === "string") {
-    res._header += body;
-    res.end();
-  } else {
-    res.end(body, "latin1");
-  }
-}
-
+/** A request of the app's own server. What it holds is private, and so stays out of a log. */
 export class NodeRequest implements Incoming {
   readonly method: string;
-  readonly url: string;
-  readonly limits: Limits;
+  url: string;
+  limits: Limits;
   readonly captures: unknown[] = [];
   readonly #req: IncomingMessage;
   readonly #res: ServerResponse;
-  readonly #server: ServerState;
+  readonly #host: Host;
   #signal: AbortSignal | undefined;
+  #address: string | undefined;
+  #origin: string | undefined;
 
-  constructor(req: IncomingMessage, res: ServerResponse, server: ServerState) {
+  constructor(req: IncomingMessage, res: ServerResponse, host: Host) {
     const target = req.url ?? "/";
     this.method = req.method ?? "GET";
     // RFC 9112 has servers accept a whole URL as the target.
     this.url = target.startsWith("/") ? target : target.replace(ORIGIN, "/");
-    this.limits = server.limits;
+    this.limits = host.config.limits;
     this.#req = req;
     this.#res = res;
-    this.#server = server;
+    this.#host = host;
+  }
+
+  get mount(): string {
+    return "";
   }
 
   get address(): string | undefined {
-    return this.#req.socket.remoteAddress;
+    return this.#address ?? this.#req.socket.remoteAddress;
+  }
+
+  set address(address: string | undefined) {
+    this.#address = address;
+  }
+
+  get origin(): string {
+    return (
+      this.#origin ??
+      `${"encrypted" in this.#req.socket ? "https" : "http"}://${this.header("host") ?? "localhost"}`
+    );
+  }
+
+  set origin(origin: string) {
+    this.#origin = origin;
   }
 
   get signal(): AbortSignal {
@@ -67,16 +70,28 @@ export class NodeRequest implements Incoming {
     return (this.#signal = controller.signal);
   }
 
+  set signal(signal: AbortSignal) {
+    this.#signal = signal;
+  }
+
   header(name: string): string | undefined {
     const value = this.#req.headers[name.toLowerCase()];
     if (typeof value === "string") return value;
     return Array.isArray(value) ? value.join(", ") : undefined;
   }
 
+  headerList(): [string, string][] {
+    return Object.keys(this.#req.headers).map((name) => [name, this.header(name) ?? ""]);
+  }
+
+  /** The query may hold a credential. */
+  toJSON(): object {
+    return { method: this.method, path: this.url.split("?")[0] };
+  }
+
   readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
     const req = this.#req;
     if (Number(req.headers["content-length"]) > limit) {
-      this.#discardBody();
       done(undefined);
       return;
     }
@@ -89,29 +104,50 @@ export class NodeRequest implements Incoming {
       else if ((size += chunk.length) <= limit) chunks.push(chunk);
       else {
         chunks.length = 0;
-        this.#discardBody();
         done(undefined);
       }
     });
   }
 
-  send(status: number, headers: OutgoingHeaders, body: string | Uint8Array | undefined): void {
+  send(status: number, headers: OutgoingHeaders, body: Body): void {
     const res = this.#res;
+    const isStream = typeof body === "object" && "pipe" in body;
+    if (isStream && (res.headersSent || this.method === "HEAD")) body.cancel();
     if (res.headersSent) return;
-    if (this.#server.closing) headers["connection"] = "close";
-    const length = typeof body === "string" ? Buffer.byteLength(body) : (body?.length ?? 0);
-    if (status !== 204 && status !== 304) headers["content-length"] = `${length}`;
+    if (this.#host.closing) headers["connection"] = "close";
+    const length =
+      typeof body === "string" ? Buffer.byteLength(body) : body === undefined ? 0 : body.length;
+    if (status !== 204 && status !== 304 && length !== undefined)
+      headers["content-length"] = `${length}`;
+    if (status >= 400 && !this.#req.complete) this.#discardBody();
     res.writeHead(status, headers);
     if (body === undefined || this.method === "HEAD") res.end();
+    else if (isStream) body.pipe(res);
     else if (typeof body !== "string") res.end(body);
-    else if (length !== body.length) res.end(Buffer.from(body));
-    else if (this.#server.isOurs) endWithAscii(res, body);
-    else res.end(body, "latin1");
+    else if (length === body.length) this.endWithAscii(res, body);
+    else res.end(Buffer.from(body));
+  }
+
+  /**
+   * `end(body)` corks the socket and queues two chunks, which costs a sixth of a small request.
+   * With the body behind the pending head, `end()` sends both in one plain write. `_header` is not
+   * documented, so a Node that lacks it gets the usual way.
+   */
+  protected endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
+    if (typeof res._header === "string" && IS_NODE) {
+      res._header += body;
+      res.end();
+    } else {
+      res.end(body, "latin1");
+    }
   }
 
   #discardBody(): void {
     const req = this.#req;
-    const timer = setTimeout(() => req.complete || req.socket.destroy(), LINGER_MS).unref();
+    const { socket, headers } = req;
+    if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined)
+      return;
+    const timer = setTimeout(() => req.complete || socket.destroy(), LINGER_MS).unref();
     req.once("close", () => clearTimeout(timer)).resume();
   }
 }

@@ -1,49 +1,135 @@
-import type { Logger } from "pino";
-import type { Definition, Endpoint, Limits, Resource, Style } from "../endpoint.ts";
+import type { Definition, Feature, Host } from "../definition.ts";
+import type { Answer, Endpoint, Layer, Resource } from "../endpoint.ts";
 import type { Incoming } from "../request/incoming.ts";
 import { percentDecode } from "../request/percent.ts";
 import { Router } from "../request/router.ts";
 import { failure } from "../response/failure.ts";
-import { Exchange, type Host } from "./exchange.ts";
+import { urlOf } from "../url.ts";
+import { Exchange, type UrlFor } from "./exchange.ts";
+
+interface Layers {
+  readonly outer: readonly Layer[];
+  readonly inner: readonly Layer[];
+}
+
+/** `otherwise` answers a request that has no endpoint. */
+export type Driver = (
+  exchange: Exchange,
+  layers: Layers,
+  otherwise: () => Promise<Answer>,
+) => Promise<Answer>;
+
+type Found = Endpoint | Resource | readonly (Endpoint | Resource)[];
+
+function isList(found: Found): found is readonly (Endpoint | Resource)[] {
+  return Array.isArray(found);
+}
+
+export function pathOf({ url }: Incoming): string {
+  const mark = url.indexOf("?");
+  return mark < 0 ? url : url.slice(0, mark);
+}
+
+function unrouted(exchange: Exchange): Answer {
+  const { allowed, request, context } = exchange;
+  if (allowed !== undefined) {
+    context.res.setHeader("allow", allowed);
+    return exchange.refusal(failure(405));
+  }
+  const readable = typeof percentDecode(pathOf(request)) === "string";
+  return exchange.refusal(
+    readable ? failure(404) : failure(400, "Path parameters error at: encoding"),
+  );
+}
 
 /** The way of every request through an app, whichever transport brought it. */
-export class Pipeline implements Host {
-  readonly log: Logger;
-  readonly coerce: boolean;
-  readonly limits: Limits;
-  private readonly style: Style;
+export class Pipeline {
+  private readonly host: Host;
+  private readonly endpoints: readonly Endpoint[];
   private readonly router: Router<Endpoint | Resource>;
+  private readonly layers: Layers;
+  private readonly driver: Driver | undefined;
+  /** The app has layers of its own. */
+  private readonly isLayered: boolean;
+  private readonly prefix: string;
+  private readonly urlFor: UrlFor;
+  private byName: Map<string, Endpoint> | undefined;
 
-  constructor(definition: Definition, log: Logger) {
-    this.log = log;
-    this.coerce = definition.coerce;
-    this.limits = definition.limits;
-    this.style = definition.style;
-    this.router = new Router(definition.routes);
+  constructor({ routes, driver }: Definition, host: Host, features: readonly Feature[]) {
+    this.host = host;
+    this.endpoints = routes;
+    this.router = new Router([...routes, ...features.flatMap((feature) => feature.routes ?? [])]);
+    this.layers = {
+      outer: features.flatMap(({ layer }) => layer ?? []),
+      inner: features.flatMap(({ inner }) => inner ?? []),
+    };
+    this.driver = driver;
+    this.isLayered = this.layers.outer.length + this.layers.inner.length > 0;
+    this.prefix = (host.options.prefix ?? "").replace(/^\/*/, "/").replace(/\/$/, "");
+    this.urlFor = this.urlsUnder("");
   }
 
   /** Answers a request; or, given `next`, passes on one whose path is not ours. */
   handle(request: Incoming, next?: () => void): void {
-    const { url } = request;
-    const mark = url.indexOf("?");
-    const path = mark < 0 ? url : url.slice(0, mark);
-    const found = this.router.find(request.method, path, request.captures);
-    if (!Array.isArray(found)) {
-      const exchange = new Exchange(this, request, found.style);
-      if ("handler" in found) exchange.run(found);
-      else exchange.serve(found);
-    } else if (found[0]) {
-      const methods = found.flatMap(({ method }) =>
-        method === "GET" ? ["GET", "HEAD"] : [method],
-      );
-      const allow = [...new Set(methods)].sort().join(", ");
-      new Exchange(this, request, found[0].style).refuse(failure(405), allow);
-    } else if (next) {
+    const found = this.find(request);
+    if (isList(found) && found.length === 0 && next) {
       next();
-    } else {
-      const readable = typeof percentDecode(path) === "string";
-      const error = readable ? failure(404) : failure(400, "Path parameters error at: encoding");
-      new Exchange(this, request, this.style).refuse(error);
+      return;
     }
+    const exchange = this.open(request, found);
+    const { endpoint } = exchange;
+    if (endpoint && !this.isLayered && !endpoint.layers) exchange.run(endpoint);
+    else exchange.sendLater(this.slowly(exchange, found));
   }
+
+  /** Answers with an error, whatever the request is. */
+  fail(request: Incoming, error: unknown): void {
+    this.open(request, this.find(request)).failed(error);
+  }
+
+  private find(request: Incoming): Found {
+    const { prefix } = this;
+    if (prefix !== "") {
+      const rest = request.url.slice(prefix.length);
+      if (!request.url.startsWith(prefix) || !/^(?:[/?]|$)/.test(rest)) return [];
+      request.url = rest.startsWith("/") ? rest : `/${rest}`;
+    }
+    return this.router.find(request.method, pathOf(request), request.captures);
+  }
+
+  private open(request: Incoming, found: Found): Exchange {
+    const { host } = this;
+    const urlFor = request.mount === "" ? this.urlFor : this.urlsUnder(request.mount);
+    if (!isList(found)) {
+      const endpoint = "handler" in found ? found : undefined;
+      if (endpoint?.limits) request.limits = { ...request.limits, ...endpoint.limits };
+      return new Exchange(host, request, found.style, endpoint, urlFor);
+    }
+    const exchange = new Exchange(host, request, found[0]?.style ?? host.style, undefined, urlFor);
+    const methods = found.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : [method]));
+    if (methods.length > 0) exchange.allowed = [...new Set(methods)].sort().join(", ");
+    return exchange;
+  }
+
+  private slowly(exchange: Exchange, found: Found): Promise<Answer> {
+    const resource = "answer" in found ? found : undefined;
+    exchange.quiet = resource?.quiet === true;
+    const otherwise = (): Promise<Answer> =>
+      resource?.answer(exchange) ?? Promise.resolve(unrouted(exchange));
+    return this.driver ? this.driver(exchange, this.layers, otherwise) : otherwise();
+  }
+
+  private urlsUnder(mount: string): UrlFor {
+    return (name, parts) => {
+      this.byName ??= new Map(this.endpoints.map((endpoint) => [endpoint.name, endpoint]));
+      const endpoint = this.byName.get(name);
+      if (!endpoint) throw new TypeError(`There is no endpoint ${name}`);
+      return baseOf(this.host, mount) + urlOf(endpoint, parts);
+    };
+  }
+}
+
+/** What stands before each path of the app, as a client sees it. */
+export function baseOf({ config, options }: Host, mount: string): string {
+  return (config.baseUrl || mount + (options.prefix ?? "").replace(/^\/*/, "/")).replace(/\/$/, "");
 }

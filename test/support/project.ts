@@ -4,6 +4,7 @@ import { execFile } from "node:child_process";
 import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import { typeErrorsIn } from "./compiler.ts";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const WHELK = path.join(ROOT, "dist/cli/main.js");
@@ -25,21 +26,6 @@ export async function mustRun(command, args, options) {
   if (result.code === 0) return result;
   throw new Error(`${args.join(" ")} exited with ${result.code}\n${result.stdout}${result.stderr}`);
 }
-
-/** The flags under which generated code must compile. */
-const STRICT = [
-  "exactOptionalPropertyTypes",
-  "noUncheckedIndexedAccess",
-  "erasableSyntaxOnly",
-  "verbatimModuleSyntax",
-  "noUnusedLocals",
-  "noUnusedParameters",
-  "noImplicitReturns",
-  "noImplicitOverride",
-  "noFallthroughCasesInSwitch",
-  "noPropertyAccessFromIndexSignature",
-  "isolatedModules",
-].map((flag) => `--${flag}`);
 
 export class Project {
   constructor(dir) {
@@ -119,14 +105,8 @@ export class Project {
     return this;
   }
 
-  /** The compiler's errors, a line each. */
-  async typeErrors() {
-    const tsc = path.join(ROOT, "node_modules/typescript/bin/tsc");
-    const { code, stdout, stderr } = await run(process.execPath, [tsc, ...STRICT], {
-      cwd: this.dir,
-    });
-    const errors = stdout.split("\n").filter((line) => /error TS/.test(line));
-    return code !== 0 && errors.length === 0 ? [stdout + stderr] : errors;
+  typeErrors(overrides) {
+    return typeErrorsIn(this.dir, overrides);
   }
 
   import(file) {

@@ -1,0 +1,20 @@
+import { readProject } from "../../generators/generate.ts";
+import { withKey } from "../../generators/scaffold/config-entry.ts";
+import { deployFiles } from "../../generators/scaffold/deploy.ts";
+import { addFiles } from "../add.ts";
+
+export function addDeployCommand(start: string): Promise<number> {
+  return addFiles(start, (disk, problems) => {
+    const project = readProject(disk, problems);
+    if (!project) return undefined;
+    // The probes need their paths.
+    const config = project.config["health"] ? [] : withKey(disk, "health", true, problems);
+    return (
+      config && {
+        files: deployFiles(project),
+        config,
+        next: "name your image in deploy/kubernetes.yaml, or your servers in deploy/nginx.conf",
+      }
+    );
+  });
+}

@@ -1,0 +1,144 @@
+// The settings of one mode, in the form in which the runtime takes them.
+
+import type { Config } from "../spec/config-keys.ts";
+import type { Settings } from "../spec/late.ts";
+import type { Problems } from "../spec/problems.ts";
+import { fixedPath } from "./openapi-settings.ts";
+import type { Endpoint, Guard } from "./project.ts";
+
+const [KIB, SECOND] = [1024, 1000];
+
+export interface Surroundings {
+  readonly endpoints: readonly Endpoint[];
+  readonly guards: readonly Guard[];
+  readonly problems: Problems;
+}
+
+function baseOf(
+  { server, log, settings = {}, inhale_response: checks = true }: Config,
+  { guards }: Surroundings,
+): Settings {
+  const { limits, timeouts } = server ?? {};
+  const keys = guards.flatMap(({ transport }) =>
+    transport?.kind === "key" ? [transport.name.toLowerCase()] : [],
+  );
+  return {
+    checksResponses: checks,
+    host: server?.host ?? "127.0.0.1",
+    port: server?.port ?? 3000,
+    baseUrl: server?.base_url,
+    limits: {
+      body: limits?.body ?? 1024 * KIB,
+      yamlBody: limits?.yaml_body ?? 64 * KIB,
+      depth: limits?.depth ?? 64,
+      queryKeys: limits?.query_keys ?? 1000,
+      headers: limits?.headers ?? 16 * KIB,
+    },
+    timeouts: {
+      headers: timeouts?.headers ?? 30 * SECOND,
+      request: timeouts?.request ?? 300 * SECOND,
+      // Longer than the 60 s for which load balancers keep idle connections, so that they close first.
+      keepAlive: timeouts?.keep_alive ?? 75 * SECOND,
+      drain: timeouts?.drain ?? 10 * SECOND,
+    },
+    log: {
+      level: log?.level ?? "info",
+      file: log?.file || undefined,
+      secrets: keys.length > 0 ? keys : undefined,
+    },
+    settings,
+  };
+}
+
+function corsOf(
+  { cors, log }: Config,
+  { endpoints, problems }: Surroundings,
+): Settings | undefined {
+  if (!cors || !cors.origins) return undefined;
+  const { origins, credentials, headers, expose = [], max_age: maxAge } = cors;
+  if (credentials && origins.value.includes("*"))
+    problems.add(
+      "bad-value",
+      origins.at,
+      'With "credentials", list each origin. "*" would let any site act for your users.',
+    );
+  const declared = endpoints.flatMap(({ responses }) =>
+    responses.flatMap((response) => response.headers.map(({ name }) => name)),
+  );
+  const own = [
+    "Retry-After",
+    "WWW-Authenticate",
+    ...((log?.request_id ?? log?.access) ? ["X-Request-Id"] : []),
+  ];
+  return {
+    origins: origins.value,
+    credentials,
+    headers,
+    expose: [...new Set([...declared, ...own, ...expose])],
+    maxAge,
+  };
+}
+
+function sessionOf({ session }: Config): Settings | undefined {
+  if (!session) return undefined;
+  const {
+    secrets,
+    cookie = "session",
+    max_age: maxAge = 14 * 86400 * SECOND,
+    same_site: sameSite = "lax",
+    secure,
+    domain,
+  } = session;
+  return { secrets, cookie, maxAge, sameSite, secure, domain };
+}
+
+function rateLimitOf(
+  { rate_limit: rate }: Config,
+  { endpoints }: Surroundings,
+): Settings | undefined {
+  if (rate) return { requests: rate.requests, per: rate.per, store: rate.store?.value };
+  return rate !== false && endpoints.some(({ rateLimit }) => rateLimit) ? {} : undefined;
+}
+
+function healthOf({ health }: Config, { problems }: Surroundings): Settings | undefined {
+  if (!health) return undefined;
+  return {
+    live: health.live ? fixedPath(health.live, problems) : "/healthz",
+    ready: health.ready ? fixedPath(health.ready, problems) : "/readyz",
+  };
+}
+
+/** Each key beside the base ones switches on the feature of its name. */
+export function runConfigOf(config: Config, surroundings: Surroundings): Settings {
+  const { server, log, compression, openapi, services = [] } = config;
+  const { endpoints, problems } = surroundings;
+  const handler = server?.timeouts?.handler;
+  const proxies = server?.trust_proxy?.filter((entry) => entry !== "0");
+  const tls = server?.tls || undefined;
+  return {
+    ...baseOf(config, surroundings),
+    proxy: proxies?.length ? proxies : undefined,
+    tracing: config.tracing || undefined,
+    accessLog:
+      log?.access || log?.request_id
+        ? { access: log.access ?? false, requestId: log.request_id ?? log.access }
+        : undefined,
+    cors: corsOf(config, surroundings),
+    compression: compression ? { threshold: compression.threshold ?? KIB } : undefined,
+    rateLimit: rateLimitOf(config, surroundings),
+    session: sessionOf(config),
+    services:
+      services.length > 0
+        ? Object.fromEntries(
+            services.map(({ name, value }) => [name.normalize(), value.options ?? {}]),
+          )
+        : undefined,
+    timeout:
+      handler !== undefined || endpoints.some(({ timeout }) => timeout) ? { handler } : undefined,
+    health: healthOf(config, surroundings),
+    document: openapi?.path ? { path: fixedPath(openapi.path, problems) } : undefined,
+    tls: tls && { cert: tls.cert, key: tls.key },
+    socket: server?.socket || undefined,
+    workers: server?.workers === 1 ? undefined : server?.workers,
+  };
+}

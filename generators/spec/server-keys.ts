@@ -1,0 +1,202 @@
+// The keys of the config that say how a server runs.
+
+import { isOrigin, listed } from "../../runtime/features/origins.ts";
+import { trustOf } from "../../runtime/features/proxy.ts";
+import { inUnit, late, orLate } from "./late.ts";
+import { key, record, requiredKey } from "./records.ts";
+import { schema } from "./schema-keys.ts";
+import {
+  choice,
+  flag,
+  integer,
+  located,
+  oneOrMore,
+  scalar,
+  shorthand,
+  switchable,
+  word,
+  type Shape,
+} from "./shapes.ts";
+
+function matching(
+  expected: string,
+  test: (typed: string) => boolean,
+  type: string | string[] = "string",
+): Shape<string> {
+  return scalar(expected, { type }, (typed) => (test(typed) ? typed : undefined));
+}
+
+const lateText = orLate(word);
+const headerNames = oneOrMore(
+  matching("the name of a header", (typed) => /^[\w!#$%&'*+.^`|~-]+$/.test(typed)),
+);
+
+const limitKeys = {
+  body: key(late("size"), "The largest request body. Default: 1MiB."),
+  yaml_body: key(late("size"), "The largest YAML body. Default: 64KiB."),
+  depth: key(integer(1, 500), "The deepest nesting in a body. Default: 64."),
+  query_keys: key(late("count"), "The most keys in a query string. Default: 1000."),
+  headers: key(late("size"), "The largest head of a request. Default: 16KiB."),
+};
+
+const timeoutKeys = {
+  headers: key(
+    late("timeout"),
+    "The time in which the head of a request must arrive. Default: 30s.",
+  ),
+  request: key(late("timeout"), "The time in which a whole request must arrive. Default: 5m."),
+  handler: key(late("timeout"), "The time in which a handler must answer. Default: no limit."),
+  keep_alive: key(late("timeout"), "How long an idle connection is kept. Default: 75s."),
+  drain: key(late("timeout"), "How long a closing server waits for its requests. Default: 10s."),
+};
+
+function isProxy(typed: string): boolean {
+  try {
+    return typeof trustOf([typed]) === "function";
+  } catch {
+    return false;
+  }
+}
+
+const tlsKeys = {
+  cert: requiredKey(lateText, "The path of the certificate chain, in PEM."),
+  key: requiredKey(lateText, "The path of the private key, in PEM."),
+};
+
+export const serverKeys = {
+  host: key(
+    orLate(matching("a host name or an IP address", (typed) => /^[\w.:%-]+$/.test(typed))),
+    "The address to listen on. HOST beats it. Default: 127.0.0.1.",
+  ),
+  port: key(late("port"), "The port to listen on. PORT beats it. Default: 3000."),
+  socket: key(switchable(lateText), "The path of a Unix socket, in place of a host and a port."),
+  tls: key(switchable(record("tls", tlsKeys)), "Serves HTTPS."),
+  workers: key(late("count"), "How many processes serve. Default: 1."),
+  base_url: key(
+    orLate(
+      matching("a URL such as https://example.com/api", (typed) =>
+        /^(?:https?:\/\/[^\s/?#]+|(?=\/))(?:\/[^\s?#]*)?$/.test(typed),
+      ),
+    ),
+    "The address of the API as clients see it.",
+  ),
+  trust_proxy: key(
+    oneOrMore(
+      orLate(
+        matching("a number of proxies, or their networks such as 10.0.0.0/8", isProxy, [
+          "integer",
+          "string",
+        ]),
+      ),
+    ),
+    "The proxies whose X-Forwarded headers count: how many there are, or their networks.",
+  ),
+  limits: key(record("limits", limitKeys), "Bounds on what a request may hold."),
+  timeouts: key(record("timeouts", timeoutKeys), "Bounds on time."),
+};
+
+export const logKeys = {
+  level: key(
+    orLate(choice("trace", "debug", "info", "warn", "error", "fatal", "silent")),
+    "Default: info.",
+  ),
+  file: key(switchable(lateText), "A file to append to, in place of standard output."),
+  access: key(late("flag"), "Logs a line for each request."),
+  request_id: key(
+    late("flag"),
+    "Gives each request an id, in its log lines and in X-Request-Id. Default: as access.",
+  ),
+};
+
+const origin = matching('an origin such as https://example.com, or "*"', (typed) =>
+  listed([typed]).every((one) => one === "*" || isOrigin(one)),
+);
+
+const corsKeys = {
+  origins: requiredKey(
+    located(oneOrMore(orLate(origin))),
+    'The origins whose pages may call the API, or "*".',
+  ),
+  credentials: key(flag, "Whether those pages may send cookies."),
+  headers: key(headerNames, "The request headers that they may send. Default: any."),
+  expose: key(headerNames, "Response headers that they may read, beside the declared ones."),
+  max_age: key(late("duration"), "How long a browser may keep a preflight's answer. Default: 10m."),
+};
+
+const secret = matching("a secret of at least 32 characters", (typed) =>
+  listed([typed]).every((one) => one.length >= 32),
+);
+
+const sessionKeys = {
+  secrets: requiredKey(
+    oneOrMore(orLate(secret)),
+    "The first seals and signs; the others still open what they made.",
+  ),
+  schema: key(schema, "What a session holds. Without it, there are only signed cookies."),
+  cookie: key(
+    matching("the name of a cookie", (typed) => /^[\w.-]+$/.test(typed)),
+    "The name of its cookie. Default: session.",
+  ),
+  max_age: key(late("duration"), "How long a session lasts from when it is set. Default: 14d."),
+  same_site: key(choice("lax", "strict", "none"), "Default: lax."),
+  secure: key(
+    late("flag"),
+    "Whether the cookie needs HTTPS. Default: true, but for development and test.",
+  ),
+  domain: key(lateText, "Shares the cookie with the subdomains of this domain."),
+};
+
+const rateKeys = {
+  requests: requiredKey(late("count"), "How many requests a client may make in each window."),
+  per: requiredKey(late("duration"), "The length of a window."),
+  store: key(located(word), "A service that counts, in place of each process's own memory."),
+};
+
+const healthKeys = {
+  live: key(located(word), "The path that says that the process runs. Default: /healthz."),
+  ready: key(located(word), "The path that says that it can serve. Default: /readyz."),
+};
+
+export const featureKeys = {
+  cors: key(
+    switchable(shorthand("origins", record("cors", corsKeys), "lists too")),
+    "Lets pages of other origins call the API.",
+  ),
+  session: key(record("session", sessionKeys), "A session in a sealed cookie, and signed cookies."),
+  rate_limit: key(
+    switchable(record("rate_limit", rateKeys)),
+    "Limits the requests of each client.",
+  ),
+  compression: key(
+    switchable(
+      record("compression", {
+        threshold: key(late("size"), "Smaller bodies are sent as they are. Default: 1KiB."),
+      }),
+      "on too",
+    ),
+    "Compresses text with brotli or gzip.",
+  ),
+  health: key(
+    switchable(record("health", healthKeys), "on too"),
+    "Paths for liveness and readiness probes.",
+  ),
+  tracing: key(late("flag"), "Makes an OpenTelemetry span of each request."),
+};
+
+/** What an endpoint may set for itself. It is part of the code, so it cannot name a variable. */
+export const endpointLimitKeys = {
+  body: key(inUnit("size"), "The largest request body."),
+  yaml_body: key(inUnit("size"), "The largest YAML body."),
+  depth: limitKeys.depth,
+  query_keys: key(inUnit("count"), "The most keys in a query string."),
+  timeout: key(inUnit("timeout"), "The time in which the handler must answer."),
+  rate: key(
+    switchable(
+      record("a rate", {
+        requests: requiredKey(inUnit("count"), rateKeys.requests.about),
+        per: requiredKey(inUnit("timeout"), rateKeys.per.about),
+      }),
+    ),
+    "A rate limit in place of the config's, or false for none.",
+  ),
+};

@@ -1,0 +1,78 @@
+import { stringLiteral, typeKey } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { camelCase } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import { modesOf, type Endpoint, type Project, type Service } from "../model/project.ts";
+import { PATHS, type Output } from "../output.ts";
+import { importPlugin } from "../server/plugins.ts";
+import type { EndpointTypes } from "./endpoint-types.ts";
+import type { NamedTypes } from "./named-types.ts";
+import { fieldOf, typeOfValues } from "./value-types.ts";
+
+const EXPORTS = [
+  "Settings",
+  "AppServices",
+  "Services",
+  "Options",
+  "Wired",
+  "Name",
+  "Auth",
+  "Requests",
+  "EarlyContext",
+  "Context",
+];
+
+function serviceMember(service: Service, module: Module): { key: string; type: string } {
+  const made = `${module.runtimeType("plugins/services", "Created")}<typeof ${importPlugin("service", service, module, "type")}>`;
+  return { key: typeKey(service.name), type: made };
+}
+
+function sessionType({ session }: Project, types: NamedTypes, module: Module): string | undefined {
+  const views =
+    session &&
+    (["output", "returned"] as const).map((holder) => types.writer(holder, module).type(session));
+  return views && `${module.runtimeType("features/session", "Session")}<${views.join(", ")}>`;
+}
+
+/** The types of what a context holds beside an endpoint's own input. */
+export function appTypes(
+  project: Project,
+  types: NamedTypes,
+  endpoints: ReadonlyMap<Endpoint, EndpointTypes>,
+): Output {
+  const module = new Module(PATHS.appTypes, project, EXPORTS);
+  const { services, guards } = project;
+  const store = fieldOf(project.config["rateLimit"], "store");
+  const outline = render("types/app.types.ts", {
+    BaseContext: module.runtimeType("types", "BaseContext"),
+    AnyInput: module.runtimeType("types", "AnyInput"),
+    UrlsOf: module.runtimeType("types", "UrlsOf"),
+    Stash: module.type(PATHS.index, "Stash"),
+    settings: typeOfValues(modesOf(project).map((config) => config["settings"])),
+    appServices: services
+      .filter(({ perRequest }) => !perRequest)
+      .map((service) => serviceMember(service, module)),
+    requestServices: services
+      .filter(({ perRequest }) => perRequest)
+      .map((service) => serviceMember(service, module)),
+    wired: services.length > 0 && {
+      options: typeOfValues(modesOf(project).map((config) => config["services"])),
+      Service: module.type(PATHS.index, "Service"),
+      UserService: module.runtimeType("plugins/services", "UserService"),
+      store: typeof store === "string" && {
+        name: stringLiteral(store),
+        type: module.runtimeType("features/rate-limit", "CreatesStore"),
+      },
+    },
+    guards: guards.map((guard) => ({
+      key: typeKey(guard.name),
+      type: `${module.runtimeType("guards/guarded", "Granted")}<typeof ${importPlugin("guard", guard, module, "type")}>`,
+    })),
+    requests: [...endpoints].map(([{ key }, { resource, request }]) => ({
+      key: stringLiteral(key),
+      type: `${module.type(PATHS.resourceCalls(resource.key), "*", camelCase(resource.key))}.${request}`,
+    })),
+    session: sessionType(project, types, module) ?? false,
+  });
+  return module.output(outline);
+}

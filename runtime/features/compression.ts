@@ -1,0 +1,47 @@
+import { promisify } from "node:util";
+import { brotliCompress, constants, gzip } from "node:zlib";
+import Negotiator from "negotiator";
+import type { FeatureMaker } from "../definition.ts";
+
+export interface CompressionSettings {
+  /** Smaller bodies are sent as they are. */
+  readonly threshold: number;
+}
+
+const TEXT = /^text\/|[/+](?:json|xml|yaml|javascript)\b/;
+
+/** Brotli's default quality is meant for files that are compressed once. */
+const QUICK = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } };
+
+export function compression({ threshold }: CompressionSettings): FeatureMaker {
+  return () => ({
+    async layer(exchange, next) {
+      const answer = await exchange.settle(next);
+      const { body } = answer;
+      const { res } = exchange.context;
+      if (typeof body !== "string" && !(body instanceof Uint8Array)) return answer;
+      const headers = res.outgoing(answer.contentType);
+      const isSettled =
+        "content-encoding" in headers ||
+        "etag" in headers ||
+        String(headers["cache-control"]).includes("no-transform");
+      if (
+        isSettled ||
+        !TEXT.test(String(headers["content-type"])) ||
+        Buffer.byteLength(body) < threshold
+      )
+        return answer;
+      res.vary("Accept-Encoding");
+      const negotiator = new Negotiator({
+        headers: { "accept-encoding": exchange.request.header("accept-encoding") ?? "identity" },
+      });
+      const encoding = negotiator.encoding(["br", "gzip", "identity"]);
+      if (encoding !== "br" && encoding !== "gzip") return answer;
+      const packed = await (encoding === "br"
+        ? promisify(brotliCompress)(body, QUICK)
+        : promisify(gzip)(body));
+      res.setHeader("content-encoding", encoding);
+      return { ...answer, body: packed };
+    },
+  });
+}

@@ -1,0 +1,145 @@
+// A session lives in its cookie, sealed in the iron format, so that any server can open it.
+
+import { createHash } from "node:crypto";
+import { sign, unsign } from "cookie-signature";
+import { defaults, seal, unseal } from "iron-webcrypto";
+import type { FeatureMaker } from "../definition.ts";
+import { Cookies } from "../request/cookies.ts";
+import { checked, outputCheck } from "../response/checked.ts";
+import type { Step } from "../schema/check.ts";
+import type { Exchange } from "../serve/exchange.ts";
+import { listed, sameSiteOnly } from "./origins.ts";
+
+export interface SessionSettings {
+  /** The first seals and signs. The others still open what they made. */
+  readonly secrets: readonly string[];
+  readonly cookie: string;
+  /** In milliseconds. */
+  readonly maxAge: number;
+  readonly sameSite: "lax" | "strict" | "none";
+  readonly secure?: boolean;
+  readonly domain?: string;
+}
+
+export interface Session<Data, Given = Data> {
+  /** `undefined` if the request has no session, or one that is forged, expired or of another shape. */
+  readonly data: Data | undefined;
+  /** Starts a session, or replaces it. Its time starts anew. */
+  set(data: Given): void;
+  clear(): void;
+}
+
+/** What is sealed. Cookies outlive releases, so a change of this needs a new `v`. */
+interface Contents {
+  readonly v: 1;
+  readonly expires: number;
+  readonly json: string;
+}
+
+const SHORTEST_SECRET = 32;
+/** Browsers drop a longer cookie without a word. */
+const LONGEST_COOKIE = 4096;
+
+function idOf(secret: string): string {
+  return createHash("sha256").update(`id ${secret}`).digest("hex").slice(0, 8);
+}
+
+class CookieSession implements Session<unknown> {
+  data: unknown;
+  expires = 0;
+  isChanged = false;
+  readonly #step: Step;
+  readonly #maxAge: number;
+
+  constructor(step: Step, maxAge: number) {
+    this.#step = step;
+    this.#maxAge = maxAge;
+  }
+
+  set(data: unknown): void {
+    this.data = checked(this.#step, data, outputCheck(true), "Session");
+    this.expires = Date.now() + this.#maxAge;
+    this.isChanged = true;
+  }
+
+  clear(): void {
+    this.data = undefined;
+    this.isChanged = true;
+  }
+}
+
+/** `step` checks the session's data. Without it, there are only signed cookies. */
+export function session(settings: SessionSettings, step?: Step): FeatureMaker {
+  const secrets = listed(settings.secrets);
+  const [secret] = secrets;
+  if (secret === undefined || secrets.some((one) => one.length < SHORTEST_SECRET)) {
+    throw new Error(`session: each secret must have at least ${SHORTEST_SECRET} characters`);
+  }
+  const id = idOf(secret);
+  const byId = Object.fromEntries(secrets.map((one) => [idOf(one), one]));
+
+  async function load({ request }: Exchange, step: Step): Promise<CookieSession> {
+    const loaded = new CookieSession(step, settings.maxAge);
+    const sealed = new Cookies(request).get(settings.cookie);
+    if (typeof sealed !== "string") return loaded;
+    const contents = (await unseal(sealed, byId, defaults).catch(() => undefined)) as
+      Contents | undefined;
+    if (contents?.v !== 1 || contents.expires <= Date.now()) return loaded;
+    const check = outputCheck(true);
+    const data = step(JSON.parse(contents.json), check, undefined);
+    // One that an older secret sealed is sealed again, so that the secret can go.
+    return check.faults.length > 0
+      ? loaded
+      : Object.assign(loaded, {
+          data,
+          expires: contents.expires,
+          isChanged: sealed.split("*")[1] !== id,
+        });
+  }
+
+  async function save(
+    { data, expires }: CookieSession,
+    { context, host }: Exchange,
+    key: string,
+  ): Promise<void> {
+    const json = JSON.stringify(data, (_, value: unknown) =>
+      typeof value === "bigint" ? String(value) : value,
+    );
+    const value =
+      data === undefined
+        ? ""
+        : await seal({ v: 1, expires, json } satisfies Contents, { id, secret: key }, defaults);
+    if (settings.cookie.length + value.length >= LONGEST_COOKIE)
+      throw new RangeError("The session is too large for a cookie");
+    context.res.setCookie(settings.cookie, value, {
+      maxAge: data === undefined ? 0 : Math.ceil((expires - Date.now()) / 1000),
+      sameSite: settings.sameSite,
+      secure:
+        settings.secure ??
+        (settings.sameSite === "none" || (host.mode !== "development" && host.mode !== "test")),
+      ...(settings.domain && { domain: settings.domain }),
+    });
+  }
+
+  // The name is signed too, so that a value cannot be moved to another cookie.
+  const signed = (name: string, value: string): string => sign(value, `${name}=${secret}`);
+  const unsigned = (name: string, value: string): string | false =>
+    secrets.map((one) => unsign(value, `${name}=${one}`)).find((result) => result !== false) ??
+    false;
+
+  return () => ({
+    layer(exchange, next) {
+      if (!exchange.endpoint) return next();
+      exchange.context.res.sign = signed;
+      exchange.request.unsign = unsigned;
+      return sameSiteOnly(exchange, async () => {
+        if (!step) return next();
+        const current = await load(exchange, step);
+        Object.assign(exchange.context, { session: current });
+        const answer = await exchange.settle(next);
+        if (current.isChanged && answer.status < 500) await save(current, exchange, secret);
+        return answer;
+      });
+    },
+  });
+}

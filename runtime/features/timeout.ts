@@ -1,0 +1,33 @@
+import type { FeatureMaker } from "../definition.ts";
+import type { Answer } from "../endpoint.ts";
+import { HttpError } from "../http-error.ts";
+
+export interface TimeoutSettings {
+  /** In milliseconds. Without it, only endpoints with a timeout of their own have one. */
+  readonly handler?: number;
+}
+
+/** A handler cannot be stopped from outside. Its signal aborts, and what it gives later is dropped. */
+export function timeout({ handler }: TimeoutSettings): FeatureMaker {
+  return () => ({
+    inner({ endpoint, request }, next) {
+      const limit = endpoint?.timeout ?? handler;
+      if (limit === undefined) return next();
+      const controller = new AbortController();
+      const { signal } = request;
+      if (signal.aborted) controller.abort();
+      else signal.addEventListener("abort", () => controller.abort());
+      request.signal = controller.signal;
+      return new Promise<Answer>((resolve, reject) => {
+        const timer = setTimeout(() => {
+          const cause = new Error(`The handler took more than ${limit} ms`);
+          reject(new HttpError(503, "The request timed out", { cause }));
+          controller.abort(cause);
+        }, limit);
+        next()
+          .then(resolve, reject)
+          .finally(() => clearTimeout(timer));
+      });
+    },
+  });
+}

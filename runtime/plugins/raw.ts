@@ -1,0 +1,47 @@
+// A plain route: a `Request` in, and a `Response` out.
+
+import { Readable } from "node:stream";
+import type { BodyReader, Endpoint, Outcome } from "../endpoint.ts";
+import { contentError, tooLarge } from "../request/refusal.ts";
+import { ResponseError } from "../response/checked.ts";
+import { Stream } from "../response/stream.ts";
+import { baseOf } from "../serve/pipeline.ts";
+
+const read: BodyReader = ({ request, host }, accept, refuse) => {
+  const { method, limits, signal } = request;
+  request.readBytes(limits.body, (bytes) => {
+    if (bytes instanceof Error) return refuse(contentError("incomplete body"));
+    if (!bytes) return refuse(tooLarge(limits.body));
+    const body = bytes.length === 0 || method === "GET" || method === "HEAD" ? null : bytes;
+    let plain: Request;
+    try {
+      const url = new URL(
+        `${baseOf(host, request.mount) || request.origin}${request.url}`,
+        request.origin,
+      );
+      plain = new Request(url, { method, headers: request.headerList(), body, signal });
+    } catch {
+      return refuse(contentError("malformed request"));
+    }
+    accept(plain);
+  });
+};
+
+const render: NonNullable<Outcome["render"]> = (response, _, exchange) => {
+  if (!(response instanceof Response))
+    throw new ResponseError("A raw handler must return a Response");
+  for (const [name, value] of response.headers) exchange.context.res.setHeader(name, value);
+  const body = response.body ? new Stream(Readable.fromWeb(response.body), exchange) : undefined;
+  return { status: response.status, contentType: undefined, body };
+};
+
+export function raw<Context>(
+  handler: (request: Request, context: Context) => unknown,
+): Pick<Endpoint, "body" | "handler" | "status" | "outcomes"> {
+  return {
+    body: { read, check: (request) => request },
+    handler: (context: Context & { body: Request }) => handler(context.body, context),
+    status: 200,
+    outcomes: { 200: { render } },
+  };
+}

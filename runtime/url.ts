@@ -1,0 +1,68 @@
+// Builds the URLs of endpoints, for `urlFor` and for the client. It runs in browsers too.
+
+/** The delimiter of a list that stands in one value, or `deep` for brackets. */
+export type QueryStyle = "," | "%20" | "%7C" | "deep";
+
+export interface UrlShape {
+  readonly path: string;
+  /** The query parameters that do not simply repeat their key. */
+  readonly styles?: Readonly<Record<string, QueryStyle>>;
+}
+
+export interface UrlParts {
+  readonly params?: object | undefined;
+  readonly query?: object | undefined;
+}
+
+export function textOf(value: unknown): string {
+  return value instanceof Date ? value.toISOString() : String(value);
+}
+
+function encoded(value: unknown): string {
+  return encodeURIComponent(textOf(value));
+}
+
+function isNested(value: unknown): value is object {
+  return (
+    typeof value === "object" && value !== null && !(value instanceof Date) && !Array.isArray(value)
+  );
+}
+
+/** The fields that have a value. Text has no way to say `null`. */
+export function givenIn(fields: object | undefined): [string, unknown][] {
+  return Object.entries(fields ?? {}).filter(([, value]) => value !== undefined && value !== null);
+}
+
+/** The `key=value` pairs of one parameter. `key` is already encoded. */
+export function pairsOf(key: string, value: unknown, style: QueryStyle | undefined): string[] {
+  if (style !== undefined && style !== "deep") {
+    const items = isNested(value) ? givenIn(value).flat() : [value].flat();
+    return [`${key}=${items.map(encoded).join(style)}`];
+  }
+  if (!isNested(value)) return [value].flat().map((item) => `${key}=${encoded(item)}`);
+  return givenIn(value).flatMap(([name, field]) =>
+    pairsOf(style ? `${key}%5B${encoded(name)}%5D` : encoded(name), field, style),
+  );
+}
+
+function filled(segment: string, params: ReadonlyMap<string, unknown>): string {
+  const parts = segment.split(/\{([^}]*)\}/).map((part, index) => {
+    if (index % 2 === 0) return encodeURI(part);
+    const text = [params.get(part) ?? ""].flat().map(encoded).join(",");
+    if (text === "") throw new TypeError(`The path parameter ${part} needs a value`);
+    return text;
+  });
+  const text = parts.join("");
+  // However it is encoded, such a segment would lead to another path.
+  if (text === "." || text === "..") throw new TypeError(`A path parameter cannot be "${text}"`);
+  return text;
+}
+
+export function urlOf({ path, styles = {} }: UrlShape, { params, query }: UrlParts = {}): string {
+  const values = new Map(givenIn(params));
+  const pairs = givenIn(query).flatMap(([name, value]) =>
+    pairsOf(encoded(name), value, Object.hasOwn(styles, name) ? styles[name] : undefined),
+  );
+  const segments = path.split("/").map((segment) => filled(segment, values));
+  return segments.join("/") + (pairs.length > 0 ? `?${pairs.join("&")}` : "");
+}

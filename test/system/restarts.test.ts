@@ -1,0 +1,71 @@
+import fs from "node:fs";
+import { beforeAll, expect, test } from "vitest";
+import { freePort, steadyLoad } from "../support/load.ts";
+import { api } from "../support/project.ts";
+import { eventually, launch, send, start } from "../support/server.ts";
+
+let project;
+beforeAll(async () => {
+  project = await api({
+    config: { server: { workers: "${WORKERS:-2}", trust_proxy: 1 } },
+    spec: "endpoints:\n  work: { route: POST /work, request: integer, response: integer }",
+    handlers: { work: "({ body }) => new Promise((resolve) => setTimeout(resolve, body, process.pid))" },
+  }).generate();
+});
+
+let count = 0;
+const work = () => ["POST /work", { json: count++ % 20 }];
+const more = (load, extra) => {
+  const wanted = load.answers.length + extra;
+  return eventually(() => load.answers.length >= wanted);
+};
+
+test("a rolling restart under load fails no request", async () => {
+  const server = await start(project);
+  await server.waitFor(/Serving with 2 workers/);
+  const load = steadyLoad(server.port, work);
+  for (const round of [1, 2, 3]) {
+    await more(load, 500);
+    server.child.kill("SIGHUP");
+    await eventually(() => server.output.match(/All workers are restarted/g)?.length === round);
+  }
+  await more(load, 500);
+  const answers = await load.stop();
+  expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
+  expect(new Set(answers.map(({ body }) => body)).size).toBeGreaterThanOrEqual(5);
+  expect(await server.stop()).toBe(0);
+});
+
+test("code that cannot start leaves the old workers serving", async () => {
+  const copy = project.copy();
+  const server = await start(copy);
+  await server.waitFor(/Serving with 2 workers/);
+  copy.write({ "src/handlers/api/work.ts": "throw new Error('broken');" });
+  server.child.kill("SIGHUP");
+  await server.waitFor(/the old ones stay/);
+  expect((await server.send(...work())).status).toBe(200);
+  await server.stop();
+});
+
+test("stopping one of two servers behind the generated nginx config fails no request", async () => {
+  expect((await project.whelk("add", "deploy")).code).toBe(0);
+  const [one, other] = await Promise.all([1, 2].map(() => start(project, { env: { WORKERS: "1" } })));
+  const port = await freePort();
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${project.path("temp")};`);
+  project
+    .edit("deploy/nginx.conf", "server 127.0.0.1:3000;", `server 127.0.0.1:${one.port}; server 127.0.0.1:${other.port};`)
+    .edit("deploy/nginx.conf", "listen 80;", `listen 127.0.0.1:${port};`)
+    .write({ "nginx.conf": `daemon off; pid nginx.pid; error_log stderr; events {} http { access_log off; ${temporary.join(" ")} include deploy/nginx.conf; }` });
+  const command = fs.existsSync("/usr/sbin/nginx") ? "/usr/sbin/nginx" : "nginx";
+  const nginx = launch(command, ["-p", project.dir, "-c", "nginx.conf", "-e", "stderr"], { cwd: project.dir });
+  await eventually(() => send({ host: "127.0.0.1", port }, "GET /healthz").catch(() => false));
+
+  const load = steadyLoad(port, work);
+  await more(load, 1000);
+  expect(await one.stop()).toBe(0);
+  await more(load, 1000);
+  const answers = await load.stop();
+  expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
+  expect([answers, answers.slice(-500)].map((some) => new Set(some.map(({ body }) => body)).size)).toEqual([2, 1]);
+  await Promise.all([nginx.stop(), other.stop()]);
+});
