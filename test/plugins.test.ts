@@ -159,11 +159,9 @@ test("the types of auth, services, settings, stash and urlFor hold", () => {
     ([name, use], index) =>
       `export const h${index} = (context: Parameters<Handler<"${name}">>[0]) => context.${use};`,
   );
-  const copy = project
-    .copy()
-    .write({
-      "src/wrong.ts": `import type { Handler } from "./generated/index.ts";\n${wrong.join("\n")}`,
-    });
+  const copy = project.copy().write({
+    "src/wrong.ts": `import type { Handler } from "./generated/index.ts";\n${wrong.join("\n")}`,
+  });
   copy.edit("src/services/tx.ts", "close(tx: Transaction,", "close(tx: Transaction & { more: 1 },");
   const places = copy
     .typeErrors()

@@ -73,7 +73,9 @@ export const text: Shape<string> = {
 
 export const word = scalar("a name", ANY_SCALAR, (typed) => typed.normalize() || undefined);
 
-export const flag = scalar(UNITS.flag.expected, { type: "boolean" }, UNITS.flag.parse);
+export const flag = scalar(UNITS.flag.expected, { type: "boolean" }, (typed) =>
+  UNITS.flag.parse(typed),
+);
 
 export const number = scalar<number | bigint>("a number", { type: "number" }, (typed) => {
   const exact = toBigint(typed);

@@ -10,6 +10,12 @@ export interface CompressionSettings {
 
 const TEXT = /^text\/|[/+](?:json|xml|yaml|javascript)\b/;
 
+/** Browsers name gzip first with no preference meant, so brotli wins wherever it is taken. */
+function encodingFor(accepted: string): string | undefined {
+  const negotiator = new Negotiator({ headers: { "accept-encoding": accepted } });
+  return ["br", "gzip"].find((one) => negotiator.encoding([one]));
+}
+
 /** Brotli's default quality is meant for files that are compressed once. */
 const QUICK = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } };
 
@@ -32,11 +38,8 @@ export function compression({ threshold }: CompressionSettings): FeatureMaker {
       )
         return answer;
       res.vary("Accept-Encoding");
-      const negotiator = new Negotiator({
-        headers: { "accept-encoding": exchange.request.header("accept-encoding") ?? "identity" },
-      });
-      const encoding = negotiator.encoding(["br", "gzip", "identity"]);
-      if (encoding !== "br" && encoding !== "gzip") return answer;
+      const encoding = encodingFor(exchange.request.header("accept-encoding") ?? "identity");
+      if (encoding === undefined) return answer;
       const packed = await (encoding === "br"
         ? promisify(brotliCompress)(body, QUICK)
         : promisify(gzip)(body));

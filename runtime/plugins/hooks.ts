@@ -34,7 +34,7 @@ function started(hook: UserHook<never, never>): Layer {
 
 /** The `after` of each hook, innermost first. It lies outside them all, so that each `onError` has its turn. */
 function finishing(hooks: readonly UserHook<never, never>[]): Layer {
-  const inward = hooks.filter((hook) => hook.after).reverse();
+  const inward = hooks.filter((hook) => "after" in hook).reverse();
   return async (exchange, next) => {
     const answer = await exchange.settle(next);
     for (const hook of inward)

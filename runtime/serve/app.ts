@@ -44,6 +44,10 @@ function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions
   };
 }
 
+function needsNodeServer(feature: Feature): boolean {
+  return ["createServer", "place", "supervise", "attach"].some((name) => name in feature);
+}
+
 /** Starts features in order, and stops them in reverse. */
 class Lifecycle {
   isRunning: boolean;
@@ -52,7 +56,7 @@ class Lifecycle {
   private starting: Promise<void> | undefined;
 
   constructor(features: readonly Feature[]) {
-    this.features = features.filter((feature) => feature.start);
+    this.features = features.filter((feature) => "start" in feature);
     this.isRunning = this.features.length === 0;
   }
 
@@ -103,15 +107,19 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     );
   }
 
+  async function openListener(place: ListenOptions): Promise<Listener> {
+    if (!("Bun" in globalThis) || features.some(needsNodeServer)) {
+      return listenOnNode(host, features, place, (req, res) =>
+        pipeline.handle(new NodeRequest(req, res, host)),
+      );
+    }
+    const { listenOnBun } = await import("./bun.ts");
+    return listenOnBun(host, place, (request) => pipeline.handle(request));
+  }
+
   async function listen(place: ListenOptions = {}): Promise<Address> {
     if (listening) throw new Error("The app is already listening");
-    listening = lifecycle
-      .start()
-      .then(() =>
-        listenOnNode(host, features, place, (req, res) =>
-          pipeline.handle(new NodeRequest(req, res, host)),
-        ),
-      );
+    listening = lifecycle.start().then(() => openListener(place));
     try {
       return (await listening).address;
     } catch (error) {

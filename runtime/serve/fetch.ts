@@ -19,26 +19,65 @@ async function collect(
   return Buffer.concat(chunks, size);
 }
 
+export function responseOf(
+  method: string,
+  status: number,
+  outgoing: OutgoingHeaders,
+  body: Body,
+): Response {
+  const headers = new Headers();
+  for (const [name, values] of Object.entries(outgoing)) {
+    for (const value of [values].flat()) headers.append(name, value);
+  }
+  const isStream = typeof body === "object" && "web" in body;
+  const length = typeof body === "string" ? Buffer.byteLength(body) : body?.length;
+  if (length !== undefined) headers.set("content-length", `${length}`);
+  if (body !== undefined && method !== "HEAD")
+    return new Response(isStream ? body.web() : Buffer.from(body), { status, headers });
+  if (isStream) body.cancel();
+  return new Response(null, { status, headers });
+}
+
 export class FetchRequest implements Incoming {
   readonly method: string;
   url: string;
-  origin: string;
-  address: string | undefined = undefined;
   limits: Limits;
   readonly mount = "";
   readonly captures: unknown[] = [];
+  respond: ((response: Response) => void) | undefined;
   readonly #request: Request;
-  readonly #respond: (response: Response) => void;
   #signal: AbortSignal | undefined;
+  #address: string | undefined;
+  #origin: string | undefined;
 
-  constructor(request: Request, limits: Limits, respond: (response: Response) => void) {
-    const { origin, pathname, search } = new URL(request.url);
+  constructor(request: Request, limits: Limits, respond?: (response: Response) => void) {
+    const { url } = request;
+    const fragment = url.indexOf("#");
     this.method = request.method;
-    this.url = pathname + search;
-    this.origin = origin;
+    // The URL of a `Request` is already normal, so its path starts at the third slash.
+    this.url = url.slice(
+      url.indexOf("/", url.indexOf("//") + 2),
+      fragment < 0 ? url.length : fragment,
+    );
     this.limits = limits;
+    this.respond = respond;
     this.#request = request;
-    this.#respond = respond;
+  }
+
+  get address(): string | undefined {
+    return this.#address ?? this.peer();
+  }
+
+  set address(address: string | undefined) {
+    this.#address = address;
+  }
+
+  get origin(): string {
+    return this.#origin ?? /^\w+:\/\/[^/]*/.exec(this.#request.url)?.[0] ?? "http://localhost";
+  }
+
+  set origin(origin: string) {
+    this.#origin = origin;
   }
 
   get signal(): AbortSignal {
@@ -70,19 +109,12 @@ export class FetchRequest implements Incoming {
       );
   }
 
-  send(status: number, outgoing: OutgoingHeaders, body: Body): void {
-    const headers = new Headers();
-    for (const [name, values] of Object.entries(outgoing)) {
-      for (const value of [values].flat()) headers.append(name, value);
-    }
-    const isStream = typeof body === "object" && "web" in body;
-    const length = typeof body === "string" ? Buffer.byteLength(body) : body?.length;
-    if (length !== undefined) headers.set("content-length", `${length}`);
-    if (body === undefined || this.method === "HEAD") {
-      if (isStream) body.cancel();
-      this.#respond(new Response(null, { status, headers }));
-    } else {
-      this.#respond(new Response(isStream ? body.web() : Buffer.from(body), { status, headers }));
-    }
+  send(status: number, headers: OutgoingHeaders, body: Body): void {
+    this.respond?.(responseOf(this.method, status, headers, body));
+  }
+
+  /** The address of the other end, which a plain `Request` does not tell. */
+  protected peer(): string | undefined {
+    return undefined;
   }
 }

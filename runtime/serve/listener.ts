@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type RequestListener, type Server, type ServerOptions } from "node:http";
 import { Server as NetServer, type ListenOptions as Place, type Socket } from "node:net";
 import type { Feature, Host } from "../definition.ts";
-import { DirectMessage } from "./message.ts";
+import { DirectMessage, IS_NODE } from "./message.ts";
 
 /**
  * How long an idle connection stays open once the server is closing. A busy client uses it again
@@ -54,7 +54,7 @@ export function addressAt(scheme: string, host: string, port: number): Address {
 function serverOptions({ config: { timeouts, limits } }: Host): ServerOptions {
   const headersTimeout = Math.min(timeouts.headers, timeouts.request);
   return {
-    IncomingMessage: DirectMessage,
+    ...(IS_NODE && { IncomingMessage: DirectMessage }),
     maxHeaderSize: limits.headers,
     keepAliveTimeout: timeouts.keepAlive,
     requestTimeout: timeouts.request,
@@ -81,7 +81,7 @@ export async function listenOnNode(
   options: ListenOptions,
   handle: RequestListener,
 ): Promise<Listener> {
-  const secure = features.find((feature) => feature.createServer);
+  const secure = features.find((feature) => "createServer" in feature);
   const server =
     secure?.createServer?.(serverOptions(host), handle) ??
     createServer(serverOptions(host), handle);
@@ -89,7 +89,8 @@ export async function listenOnNode(
   server.on("connection", (socket) =>
     sockets.add(socket.once("close", () => sockets.delete(socket))),
   );
-  const local = options.port === undefined ? features.find((feature) => feature.place) : undefined;
+  const local =
+    options.port === undefined ? features.find((feature) => "place" in feature) : undefined;
   const place: Place = (await local?.place?.()) ?? placeOf(host, options);
   await once(server.listen(place), "listening");
   const bound = server.address() ?? "";

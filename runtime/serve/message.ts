@@ -1,5 +1,8 @@
 import { IncomingMessage } from "node:http";
 
+/** Other runtimes have node:http too, but with other insides. */
+export const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
+
 /** Takes a body chunk by chunk; then `null` at its end, or the error with which it broke off. */
 export type Sink = (chunk: Buffer | Error | null) => void;
 

@@ -2,12 +2,10 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Host } from "../definition.ts";
 import type { Body, Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
-import { pour } from "./message.ts";
+import { IS_NODE, pour } from "./message.ts";
 
 /** How long a refused body may keep arriving. Closing at once could cost its sender our answer. */
 const LINGER_MS = 5000;
-
-const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 

@@ -25,7 +25,11 @@ const copy = project({
 fs.cpSync(path.join(folder, "project"), copy.dir, { recursive: true });
 await mustRun("chmod", ["-R", "u+w", copy.dir]);
 await copy.generate();
-await mustRun(process.execPath, [`${ROOT}node_modules/typescript/bin/tsc`, "-p", "tsconfig.build.json"], { cwd: copy.dir });
+await mustRun(
+  process.execPath,
+  [`${ROOT}node_modules/typescript/bin/tsc`, "-p", "tsconfig.build.json"],
+  { cwd: copy.dir },
+);
 
 const WAYS = {
   "fetch on this Node": [process.execPath, "on-node.js"],
@@ -37,7 +41,12 @@ const WAYS = {
 
 for (const [way, [command, ...args]] of Object.entries(WAYS)) {
   console.log(way);
-  const server = await start(copy, { command, args, env: { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" } });
-  if (!(await replay(server.port, readCases(path.join(folder, "cases.jsonl"))))) process.exitCode = 1;
+  const server = await start(copy, {
+    command,
+    args,
+    env: { DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" },
+  });
+  if (!(await replay(server.port, readCases(path.join(folder, "cases.jsonl")))))
+    process.exitCode = 1;
   await server.stop("SIGKILL");
 }

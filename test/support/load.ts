@@ -19,7 +19,9 @@ export function steadyLoad(port, request, clients = 16) {
   const loops = Array.from({ length: clients }, async () => {
     while (Date.now() < until) {
       const [target, options] = request();
-      const answer = await send({ host: "127.0.0.1", port }, target, { ...options, agent }).catch((error) => ({ status: error.code }));
+      const answer = await send({ host: "127.0.0.1", port }, target, { ...options, agent }).catch(
+        (error) => ({ status: error.code }),
+      );
       answers.push({ status: answer.status, body: answer.body });
     }
   });

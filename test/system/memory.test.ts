@@ -9,14 +9,27 @@ import { start } from "../support/server.ts";
 let server;
 beforeAll(async () => {
   const project = await api({
-    config: { guards: { open: {} }, services: { scoped: { scope: "request" } }, log: { request_id: true }, server: { timeouts: { handler: "5s" } } },
+    config: {
+      guards: { open: {} },
+      services: { scoped: { scope: "request" } },
+      log: { request_id: true },
+      server: { timeouts: { handler: "5s" } },
+    },
     spec: `endpoints:
   echo: { route: POST /, guards: [open], parameters: { query: { a: { type: string, required: false } } }, request: any, response: any }
   heap: { route: GET /heap, response: integer }`,
-    handlers: { echo: "({ body }) => body", heap: "() => (gc(), process.memoryUsage().heapUsed + process.memoryUsage().external)" },
-    files: { "src/guards/open.ts": "export const guard = () => true;", "src/services/scoped.ts": "export const service = { create: () => ({}) };" },
+    handlers: {
+      echo: "({ body }) => body",
+      heap: "() => (gc(), process.memoryUsage().heapUsed + process.memoryUsage().external)",
+    },
+    files: {
+      "src/guards/open.ts": "export const guard = () => true;",
+      "src/services/scoped.ts": "export const service = { create: () => ({}) };",
+    },
   }).generate();
-  server = await start(project, { args: ["--max-old-space-size=128", "--expose-gc", "--import", "tsx", "src/server.ts"] });
+  server = await start(project, {
+    args: ["--max-old-space-size=128", "--expose-gc", "--import", "tsx", "src/server.ts"],
+  });
 });
 afterAll(() => server.stop());
 
@@ -24,12 +37,27 @@ const typed = (type, body, headers) => ({ headers: { "content-type": type, ...he
 
 test("with a 128 MiB heap, input past each limit is refused while others are served", async () => {
   const large = Buffer.alloc(200 * 2 ** 20, " ");
-  const levels = Array.from({ length: 40 }, (_, at) => `a${at + 1}: &a${at + 1} [*a${at}, *a${at}]\n`);
+  const levels = Array.from(
+    { length: 40 },
+    (_, at) => `a${at + 1}: &a${at + 1} [*a${at}, *a${at}]\n`,
+  );
   const attempts = {
     "a large body": ["POST /", typed("application/json", large), 413],
-    "a large body in chunks": ["POST /", typed("application/json", large, { "transfer-encoding": "chunked" }), 413],
-    "a gzip bomb": ["POST /", typed("application/json", gzipSync(large), { "content-encoding": "gzip" }), 413],
-    "deep JSON": ["POST /", typed("application/json", "[".repeat(500_000) + "]".repeat(500_000)), 400],
+    "a large body in chunks": [
+      "POST /",
+      typed("application/json", large, { "transfer-encoding": "chunked" }),
+      413,
+    ],
+    "a gzip bomb": [
+      "POST /",
+      typed("application/json", gzipSync(large), { "content-encoding": "gzip" }),
+      413,
+    ],
+    "deep JSON": [
+      "POST /",
+      typed("application/json", "[".repeat(500_000) + "]".repeat(500_000)),
+      400,
+    ],
     "large YAML": ["POST /", typed("text/yaml", "- 1\n".repeat(20_000)), 413],
     "deep YAML": ["POST /", typed("text/yaml", "[".repeat(60_000)), 400],
     "YAML aliases": ["POST /", typed("text/yaml", `a0: &a0 [1]\n${levels.join("")}`), 400],
@@ -48,7 +76,8 @@ test("with a 128 MiB heap, input past each limit is refused while others are ser
   expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
 });
 
-const REQUEST = 'POST /?a=1 HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\n\r\n{"a":[1]}';
+const REQUEST =
+  'POST /?a=1 HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9\r\n\r\n{"a":[1]}';
 const BATCH = 200;
 
 /** Sends a batch on one connection, and leaves in the middle of one more body. */

@@ -9,7 +9,9 @@ beforeAll(async () => {
   project = await api({
     config: { server: { workers: "${WORKERS:-2}", trust_proxy: 1 } },
     spec: "endpoints:\n  work: { route: POST /work, request: integer, response: integer }",
-    handlers: { work: "({ body }) => new Promise((resolve) => setTimeout(resolve, body, process.pid))" },
+    handlers: {
+      work: "({ body }) => new Promise((resolve) => setTimeout(resolve, body, process.pid))",
+    },
   }).generate();
 });
 
@@ -49,15 +51,27 @@ test("code that cannot start leaves the old workers serving", async () => {
 
 test("stopping one of two servers behind the generated nginx config fails no request", async () => {
   expect((await project.whelk("add", "deploy")).code).toBe(0);
-  const [one, other] = await Promise.all([1, 2].map(() => start(project, { env: { WORKERS: "1" } })));
+  const [one, other] = await Promise.all(
+    [1, 2].map(() => start(project, { env: { WORKERS: "1" } })),
+  );
   const port = await freePort();
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${project.path("temp")};`);
+  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
+    (kind) => `${kind}_temp_path ${project.path("temp")};`,
+  );
   project
-    .edit("deploy/nginx.conf", "server 127.0.0.1:3000;", `server 127.0.0.1:${one.port}; server 127.0.0.1:${other.port};`)
+    .edit(
+      "deploy/nginx.conf",
+      "server 127.0.0.1:3000;",
+      `server 127.0.0.1:${one.port}; server 127.0.0.1:${other.port};`,
+    )
     .edit("deploy/nginx.conf", "listen 80;", `listen 127.0.0.1:${port};`)
-    .write({ "nginx.conf": `daemon off; pid nginx.pid; error_log stderr; events {} http { access_log off; ${temporary.join(" ")} include deploy/nginx.conf; }` });
+    .write({
+      "nginx.conf": `daemon off; pid nginx.pid; error_log stderr; events {} http { access_log off; ${temporary.join(" ")} include deploy/nginx.conf; }`,
+    });
   const command = fs.existsSync("/usr/sbin/nginx") ? "/usr/sbin/nginx" : "nginx";
-  const nginx = launch(command, ["-p", project.dir, "-c", "nginx.conf", "-e", "stderr"], { cwd: project.dir });
+  const nginx = launch(command, ["-p", project.dir, "-c", "nginx.conf", "-e", "stderr"], {
+    cwd: project.dir,
+  });
   await eventually(() => send({ host: "127.0.0.1", port }, "GET /healthz").catch(() => false));
 
   const load = steadyLoad(port, work);
@@ -66,6 +80,8 @@ test("stopping one of two servers behind the generated nginx config fails no req
   await more(load, 1000);
   const answers = await load.stop();
   expect(answers.filter(({ status }) => status !== 200)).toEqual([]);
-  expect([answers, answers.slice(-500)].map((some) => new Set(some.map(({ body }) => body)).size)).toEqual([2, 1]);
+  expect(
+    [answers, answers.slice(-500)].map((some) => new Set(some.map(({ body }) => body)).size),
+  ).toEqual([2, 1]);
   await Promise.all([nginx.stop(), other.stop()]);
 });

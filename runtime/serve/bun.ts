@@ -1,0 +1,111 @@
+// On Bun, `listen` uses Bun's own server, which is far quicker there than node:http.
+
+import type { Host } from "../definition.ts";
+import type { Body } from "../endpoint.ts";
+import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
+import { FetchRequest, responseOf } from "./fetch.ts";
+import { addressAt, placeOf, type Listener, type ListenOptions } from "./listener.ts";
+
+interface BunServer {
+  readonly hostname: string;
+  readonly port: number;
+  requestIP(request: Request): { address: string } | null;
+  timeout(request: Request, seconds: number): void;
+  stop(force?: boolean): Promise<void>;
+}
+
+interface BunApi {
+  serve(options: object): BunServer;
+}
+
+/** In seconds. Bun takes no more. */
+const LONGEST_IDLE = 255;
+
+class BunRequest extends FetchRequest {
+  /** Set once it is answered. */
+  response: Response | undefined = undefined;
+  readonly #request: Request;
+  readonly #server: BunServer;
+  readonly #host: Host;
+  #isReading = false;
+
+  constructor(request: Request, server: BunServer, host: Host) {
+    super(request, host.config.limits);
+    this.#request = request;
+    this.#server = server;
+    this.#host = host;
+  }
+
+  protected override peer(): string | undefined {
+    return this.#server.requestIP(this.#request)?.address;
+  }
+
+  /** Bun would end a connection that waits for its handler as if it were idle. */
+  keepOpen(): void {
+    if (!this.#isReading && !this.response) this.#server.timeout(this.#request, 0);
+  }
+
+  override readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
+    this.#isReading = true;
+    const finish = (body: Buffer | Error | undefined): void => {
+      this.#isReading = false;
+      done(body);
+      this.keepOpen();
+    };
+    // The server holds a body to its stated length, so one within the limit can be read whole.
+    if (Number(this.#request.headers.get("content-length") ?? NaN) <= limit) {
+      this.#request.arrayBuffer().then(
+        (bytes) => finish(Buffer.from(bytes)),
+        (cause: unknown) => finish(new Error("The body broke off", { cause })),
+      );
+    } else {
+      super.readBytes(limit, finish);
+    }
+  }
+
+  override send(status: number, headers: OutgoingHeaders, body: Body): void {
+    if (this.#host.closing) headers["connection"] = "close";
+    if (typeof body === "object" && "web" in body) this.#server.timeout(this.#request, 0);
+    const isPlain = typeof body === "string" && headers["set-cookie"] === undefined;
+    this.response = isPlain
+      ? new Response(body, { status, headers: headers as Record<string, string> })
+      : responseOf(this.method, status, headers, body);
+    this.respond?.(this.response);
+  }
+}
+
+export function listenOnBun(
+  host: Host,
+  options: ListenOptions,
+  handle: (request: Incoming) => void,
+): Listener {
+  const { timeouts } = host.config;
+  const { host: hostname, port } = placeOf(host, options);
+  const server = (globalThis as unknown as { Bun: BunApi }).Bun.serve({
+    hostname,
+    port,
+    development: false,
+    reusePort: false,
+    idleTimeout: Math.min(LONGEST_IDLE, Math.ceil(timeouts.keepAlive / 1000)),
+    maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+    fetch(plain: Request, own: BunServer): Response | Promise<Response> {
+      const request = new BunRequest(plain, own, host);
+      handle(request);
+      if (request.response) return request.response;
+      request.keepOpen();
+      return new Promise((resolve) => (request.respond = resolve));
+    },
+  });
+  return {
+    address: addressAt("http", server.hostname, server.port),
+    async close() {
+      let deadline: ReturnType<typeof setTimeout> | undefined;
+      await Promise.race([
+        server.stop(),
+        new Promise((resolve) => (deadline = setTimeout(resolve, timeouts.drain))),
+      ]);
+      clearTimeout(deadline);
+      void server.stop(true);
+    },
+  };
+}
