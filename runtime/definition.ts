@@ -25,6 +25,7 @@ export interface Timeouts {
   readonly request: number;
   readonly keepAlive: number;
   readonly drain: number;
+  readonly heartbeat?: number;
 }
 
 export interface LogSettings {
@@ -58,8 +59,8 @@ export interface Host {
   readonly services: Record<string, unknown>;
   /** Each tells whether something that the app needs is in order. */
   readonly probes: (() => unknown)[];
-  /** Each is called when the app starts to close. A request that would never end adds one. */
-  readonly lingering: Set<() => void>;
+  /** Each is called when the app starts to close. A request that would never end adds one, which settles once it has. */
+  readonly lingering: Set<() => Promise<unknown>>;
   closing: boolean;
 }
 
@@ -69,6 +70,8 @@ export interface Feature {
   /** Around every handler, once its input has passed. */
   readonly inner?: Layer;
   readonly routes?: readonly Resource[];
+  /** Answers for paths that no route has. */
+  readonly fallback?: (method: string, path: string) => Resource | undefined;
   /** Before the first request. */
   start?(): Promise<void>;
   /** After the last. */

@@ -14,11 +14,13 @@ export interface Limits {
   readonly queryKeys: number;
   /** Bytes of a request's head. */
   readonly headers: number;
+  /** Parts of a multipart body. */
+  readonly parts?: number;
 }
 
 export interface Encoder {
   readonly contentType: string;
-  encode(value: unknown): string | Uint8Array;
+  readonly encode: (value: unknown) => string | Uint8Array;
 }
 
 export interface Wrapper {
@@ -80,19 +82,24 @@ export interface Outcome {
   /** The value is a hint for the wrapper's error shape. */
   readonly hint?: true;
   /** Answers in a way of its own, as with a file. */
-  readonly render?: (
-    value: unknown,
-    status: number,
-    exchange: Exchange,
-  ) => Answer | Promise<Answer>;
+  readonly render?: Render;
 }
+
+export type Render = (
+  value: unknown,
+  status: number,
+  exchange: Exchange,
+) => Answer | Promise<Answer>;
 
 export type ParameterReader = (request: Incoming, check: Check) => unknown;
 
-/** Reads and parses a body, then calls exactly one of the callbacks. No bytes give `undefined`. */
+/**
+ * Reads and parses a body, then calls exactly one of the callbacks. No bytes give `undefined`.
+ * `asText` checks a value that came as text, in place of the endpoint's own step.
+ */
 export type BodyReader = (
   exchange: Exchange,
-  accept: (value: unknown) => void,
+  accept: (value: unknown, asText?: Step) => void,
   refuse: (error: unknown) => void,
 ) => void;
 

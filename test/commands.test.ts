@@ -132,3 +132,22 @@ test("-C finds a project, and its absence is said", async () => {
     stderr: "nowhere error no-project: There is no such folder.\n",
   });
 });
+
+test("a project that declares no feature has no file and no package of one", async () => {
+  const folder = await project({
+    "whelk_config.yaml":
+      "resources: { a: { path: /, endpoints: { b: { route: POST /, request: string, response: string } } } }",
+  }).generate();
+  expect(Object.keys(JSON.parse(folder.read("package.json")).dependencies)).toEqual([
+    "cookie",
+    "pino",
+    "yaml",
+  ]);
+  expect(
+    folder
+      .files("src/generated/runtime")
+      .filter((path) =>
+        /\/(?:features|guards|plugins|forms|files|media|streams|database)\//.test(path),
+      ),
+  ).toEqual([]);
+});

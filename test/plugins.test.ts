@@ -223,3 +223,31 @@ test("unfilled stubs let no one in, and a package can stand in place of one", as
   expect(statuses).toEqual([501, 501, 501, 200, 403, 429]);
   await running.stop();
 });
+
+test("a hook that does not wait, a guard that throws and a service that hangs stop nothing else", async () => {
+  const project = await api({
+    config: {
+      guards: { one: {}, two: {} },
+      hooks: ["hasty"],
+      services: { first: {}, stuck: {} },
+      server: { timeouts: { drain: "300ms" } },
+    },
+    spec: "endpoints: { late: { route: /, guards: [{ any: [one, two] }], response: string } }",
+    handlers: { late: 'async () => { await null; throw new Error("late"); }' },
+    files: {
+      "src/guards/one.ts":
+        'import { HttpError } from "../generated/index.ts"; export const guard = () => { throw new HttpError(403, "No scope"); };',
+      "src/guards/two.ts": 'export const guard = ({ req }) => req.header("x-two");',
+      "src/hooks/hasty.ts": 'export const hook = { around: (_, next) => (next(), "early") };',
+      "src/services/first.ts":
+        'export const service = { create: () => 1, close: () => console.log("first closed") };',
+      "src/services/stuck.ts":
+        "export const service = { create: () => 1, close: () => new Promise(() => setInterval(() => {}, 100)) };",
+    },
+  }).generate();
+  const running = await start(project);
+  expect((await running.send("GET /", { headers: { "x-two": "1" } })).body).toBe("early");
+  expect((await running.send("GET /")).body).toEqual({ error: "No scope" });
+  expect(await running.stop()).toBe(0);
+  expect(running.output).toMatch(/stuck did not close in time.*first closed/s);
+});

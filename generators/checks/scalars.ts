@@ -1,13 +1,20 @@
 import { escapeJson } from "../../runtime/schema/json-text.ts";
 import { numberConstraints, stringConstraints, type Constraint } from "../model/constraints.ts";
-import type { NumberSchema, PlainSchema, Schema, StringSchema } from "../model/schema.ts";
+import type {
+  FileSchema,
+  NumberSchema,
+  PlainSchema,
+  Schema,
+  StringSchema,
+} from "../model/schema.ts";
 import { valuesOf } from "../model/usage.ts";
 import type { Body } from "./body.ts";
 import type { Form, Piece, Site } from "./piece.ts";
 import { testLines } from "./tests.ts";
+import { literal } from "../code/escape.ts";
 
 /** A schema with no other written inside it. */
-export type Leaf = StringSchema | NumberSchema | PlainSchema;
+export type Leaf = StringSchema | NumberSchema | PlainSchema | FileSchema;
 
 /** Formats in which no character needs escaping in JSON. */
 const PLAIN_FORMATS =
@@ -45,6 +52,10 @@ export function typeOf({ kind }: Leaf): string {
 }
 
 function typeCheck(schema: Leaf, { source, key }: Site, body: Body): string {
+  if (schema.kind === "file") {
+    const ranges = schema.mediaTypes ? `, ${literal(schema.mediaTypes)}` : "";
+    return `${body.module.runtime("schema/file", "fileValue")}(${source}, check, ${key}${ranges})`;
+  }
   if (schema.kind === "response") return `check.response(${source}, check, ${key})`;
   if (typeOf(schema) === "unknown")
     return `${body.module.runtime("schema/free-form", "anyValue")}(${source}, check, ${key})`;

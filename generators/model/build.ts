@@ -13,7 +13,9 @@ import { readOpenapiSettings } from "./openapi-settings.ts";
 import type { Endpoint, Project, Resource } from "./project.ts";
 import { SchemaReader } from "./read-schema.ts";
 import type { Schema } from "./schema.ts";
-import { JSON_FORMAT, SIMPLE, Styles, YAML_FORMAT } from "./styles.ts";
+import { checkFilePlaces } from "./file-places.ts";
+import { JSON_FORMAT, MediaReader, YAML_FORMAT } from "./media.ts";
+import { SIMPLE, Styles } from "./styles.ts";
 import { within } from "./usage.ts";
 
 function collectRules(roots: readonly Schema[], problems: Problems): Project["rules"] {
@@ -81,7 +83,10 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   const formatter = styles.formatter(config.formatter) ?? JSON_FORMAT;
   const requestFormats = styles.requestFormats(config.request_formats);
   const guards = new Guards(config.guards ?? [], problems);
-  const endpoints = new EndpointReader(spec.resources, spec.incomplete, guards, readers);
+  const endpoints = new EndpointReader(spec.resources, spec.incomplete, guards, {
+    ...readers,
+    media: new MediaReader(styles.formatters, problems),
+  });
   const hooks = new PluginRegister("hook", problems);
   const hookNames = spec.resources.map(({ mount, content }) =>
     [config, mount, content].flatMap((holder) => hooks.addAll(holder.hooks)),
@@ -117,7 +122,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   if (session) refuseEmpty(session, problems);
   for (const root of schemas.roots) checkSchema(root, problems);
 
-  return {
+  const project: Project = {
     resources,
     schemas: named,
     rules: collectRules(schemas.roots, problems),
@@ -137,4 +142,6 @@ export function buildProject(spec: Spec, problems: Problems): Project {
       [...spec.overlays].map(([mode, overlaid]) => [mode, runConfigOf(overlaid, surroundings)]),
     ),
   };
+  checkFilePlaces(project, problems);
+  return project;
 }

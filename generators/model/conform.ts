@@ -81,6 +81,8 @@ export function typeFault(schema: Schema, value: Json): string | undefined {
     case "integer":
     case "bigint":
       return numberFault(schema, value);
+    case "file":
+      return "file";
     case "boolean":
       return typeof value === "boolean" ? undefined : "boolean";
     case "null":

@@ -8,18 +8,27 @@ import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import { refuseEmpty } from "./check-schema.ts";
 import type { Guards } from "./guards.ts";
-import { readAllParameters, type Readers } from "./parameters.ts";
+import { readAllParameters } from "./parameters.ts";
 import type { Endpoint, Requirement } from "./project.ts";
-import { rawResponses, readResponses } from "./responses.ts";
+import { readAnswers } from "./answers.ts";
+import type { BodyReaders } from "./responses.ts";
 
 function keyOf(resource: ResourceSpec, name: string): string {
   return `${resource.key}.${name.normalize()}`;
 }
 
 function limitsOf({ limits }: EndpointSpec): Pick<Endpoint, "limits" | "timeout" | "rateLimit"> {
-  const { body, yaml_body: yamlBody, depth, query_keys: queryKeys, timeout, rate } = limits ?? {};
+  const {
+    body,
+    yaml_body: yamlBody,
+    depth,
+    query_keys: queryKeys,
+    parts,
+    timeout,
+    rate,
+  } = limits ?? {};
   return {
-    limits: { body, yamlBody, depth, queryKeys },
+    limits: { body, yamlBody, depth, queryKeys, parts },
     timeout,
     rateLimit: rate && { requests: rate.requests ?? 1, per: rate.per ?? 1 },
   };
@@ -27,7 +36,7 @@ function limitsOf({ limits }: EndpointSpec): Pick<Endpoint, "limits" | "timeout"
 
 /** Reads endpoints, and keeps what must be unique across a project so. */
 export class EndpointReader {
-  private readonly readers: Readers;
+  private readonly readers: BodyReaders;
   private readonly guards: Guards;
   private readonly incomplete: boolean;
   /** The `handler` that each endpoint names, as a whole key. */
@@ -39,7 +48,7 @@ export class EndpointReader {
     resources: readonly ResourceSpec[],
     incomplete: boolean,
     guards: Guards,
-    readers: Readers,
+    readers: BodyReaders,
   ) {
     this.guards = guards;
     this.readers = readers;
@@ -117,11 +126,10 @@ export class EndpointReader {
       handler: this.handlerOf(key),
       parameters: readAllParameters(spec, route && placeholdersOf(route.path), this.readers),
       request,
-      ...(spec.raw ? rawResponses(spec, problems) : readResponses(spec, at, this.readers)),
-      guards: [
-        ...this.guards.without(inherited, spec.skip_guards),
-        ...this.guards.read(spec.guards),
-      ],
+      requestMedia: request && this.readers.media.request(request, spec.request_content_type),
+      rawBody: spec.raw_body ?? false,
+      ...readAnswers(spec, route?.method ?? "GET", at, this.readers),
+      guards: this.guards.ofEndpoint(inherited, spec),
       raw: spec.raw ?? false,
       ...limitsOf(spec),
     };

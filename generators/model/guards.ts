@@ -2,9 +2,10 @@ import type { GuardEntry, GuardSpec } from "../spec/plugin-keys.ts";
 import { quoted, type Problems } from "../spec/problems.ts";
 import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
-import { isJsonObject, toJsonValue, type JsonObject } from "../spec/tree.ts";
+import { isJsonObject, placeOf, toJsonValue, type JsonObject } from "../spec/tree.ts";
 import { PluginRegister } from "./plugins.ts";
 import type { Guard, GuardUse, Requirement } from "./project.ts";
+import type { EndpointSpec } from "../spec/resource-keys.ts";
 
 /** The keys that each type of scheme needs, and those that it may have. */
 const SCHEME_KEYS = {
@@ -156,8 +157,28 @@ export class Guards {
     });
   }
 
+  ofEndpoint(inherited: readonly Requirement[], spec: EndpointSpec): Requirement[] {
+    const [kept, own] = [this.without(inherited, spec.skip_guards), this.read(spec.guards)];
+    const needed = kept
+      .filter(({ optional, any }) => !optional && any.length === 1)
+      .flatMap(usesOf);
+    const loosened = own.filter(({ optional }) => optional).flatMap(usesOf);
+    const still = needed.find(
+      ({ guard }) => spec.guards?.length === 0 || loosened.some((use) => use.guard === guard),
+    );
+    if (still) {
+      const { name } = still.guard;
+      this.problems.add(
+        "needless-guard",
+        placeOf(spec.node, "guards"),
+        `Guards add up, so the resource's ${quoted(name)} must still pass. To lift it, add "skip_guards: [${name}]".`,
+      );
+    }
+    return [...kept, ...own];
+  }
+
   /** Skipping one of several alternatives leaves the others, which is the safe side. */
-  without(
+  private without(
     inherited: readonly Requirement[],
     skipped: readonly Located<string>[] = [],
   ): Requirement[] {

@@ -5,7 +5,8 @@ import { parsePath, placeholdersOf } from "../spec/route.ts";
 import type { Located } from "../spec/shapes.ts";
 import { toJsonValue, type Json, type JsonObject, type Node } from "../spec/tree.ts";
 import type { OpenapiSettings } from "./project.ts";
-import { JSON_FORMAT, YAML_FORMAT, type Styles } from "./styles.ts";
+import { JSON_FORMAT, YAML_FORMAT } from "./media.ts";
+import type { Styles } from "./styles.ts";
 
 /** Where a copy of the document would be taken for a spec, or would replace a project's own file. */
 const TAKEN =

@@ -35,6 +35,16 @@ export interface Response {
   /** `none` has no body; `wrapper` is an error in the wrapper's shape. */
   readonly body: Schema | "none" | "wrapper";
   readonly headers: readonly Property[];
+  /** Absent if the resource's formatter writes it. */
+  readonly media?: readonly Media[] | undefined;
+}
+
+/** A media type that an endpoint names, and the way in which a body is read or written in it. */
+export interface Media {
+  /** As it was written, with any parameters. */
+  readonly type: string;
+  readonly way:
+    Formatter | "urlencoded" | "multipart" | "file" | "text" | "csv" | "lines" | "events";
 }
 
 /** Something of the user's that has a stub, or else comes from a package. */
@@ -85,6 +95,13 @@ export interface Endpoint {
   readonly handler: string;
   readonly parameters: Readonly<Record<Location, readonly Parameter[]>>;
   readonly request: Schema | undefined;
+  /** Absent if the request may have any of the resource's formats. */
+  readonly requestMedia: readonly Media[] | undefined;
+  readonly rawBody: boolean;
+  /** The data of each server-sent event, by its name. The main response lists them too. */
+  readonly events?: readonly Property[] | undefined;
+  readonly websocket?:
+    { readonly receive: Schema | undefined; readonly send: Schema | undefined } | undefined;
   /** The status of a plain returned value, if the endpoint has a `response`. */
   readonly status: number | undefined;
   readonly responses: readonly Response[];
@@ -181,14 +198,18 @@ export function endpointsOf({ resources }: Project): Endpoint[] {
   return resources.flatMap(({ endpoints }) => endpoints);
 }
 
+export function mainOf({ responses, status }: Endpoint): Response | undefined {
+  return responses.find((response) => response.status === String(status));
+}
+
 export function bodiesOf({ responses }: Endpoint): Schema[] {
   return responses.flatMap(({ body }) => (typeof body === "string" ? [] : [body]));
 }
 
 /** The schemas of all that a request may hold. */
-export function inputsOf({ parameters, request }: Endpoint): Schema[] {
+export function inputsOf({ parameters, request, websocket }: Endpoint): Schema[] {
   const schemas = LOCATIONS.flatMap((location) => parameters[location].map(({ schema }) => schema));
-  return request ? [...schemas, request] : schemas;
+  return [...schemas, ...[request, websocket?.receive].flatMap((body) => body ?? [])];
 }
 
 /** The schemas of all that the project's responses may hold. */
@@ -196,6 +217,7 @@ export function outputsOf(project: Project): Schema[] {
   const endpoints = endpointsOf(project);
   return [
     ...endpoints.flatMap(bodiesOf),
+    ...endpoints.flatMap(({ websocket }) => websocket?.send ?? []),
     ...endpoints.flatMap(({ responses }) =>
       responses.flatMap(({ headers }) => headers.map(({ schema }) => schema)),
     ),

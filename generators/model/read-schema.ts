@@ -4,6 +4,7 @@ import { readFields, type Fields, type Keys } from "../spec/records.ts";
 import {
   arrayKeys,
   commonKeys,
+  fileKeys,
   integerKeys,
   numberKeys,
   objectKeys,
@@ -28,6 +29,7 @@ import {
 import { readPattern } from "./pattern.ts";
 import { checkFormat, impliedType, readCommon } from "./read-common.ts";
 import type { Common, Property, Schema } from "./schema.ts";
+import { essenceOf } from "./media.ts";
 
 /** How many schemas a project may have once each `extends` is spelled out. */
 const MAX_SCHEMAS = 500_000;
@@ -202,12 +204,15 @@ export class SchemaReader {
         return this.array(draft);
       case "object":
         return this.object(draft);
-      case "file":
-        return this.problems.add(
-          "unsupported",
-          placeOf(draft, "type"),
-          'This version of Whelk does not support the type "file".',
-        );
+      case "file": {
+        const { own, common } = this.fields(draft, "file", fileKeys);
+        return {
+          kind: "file",
+          ...common,
+          maxSize: own.max_size,
+          mediaTypes: own.media_types?.map(essenceOf),
+        };
+      }
       case "empty":
         if (this.position.mayBeEmpty && this.trail.length === 1) break;
         return this.problems.add(

@@ -1,9 +1,14 @@
-import { quoted, type Place, type Problems } from "../spec/problems.ts";
+import { quoted, type Place } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { readParameters, type Readers } from "./parameters.ts";
 import type { Endpoint, Response } from "./project.ts";
 import type { Schema } from "./schema.ts";
 import { resolve, said } from "./usage.ts";
+import type { MediaReader } from "./media.ts";
+
+export interface BodyReaders extends Readers {
+  readonly media: MediaReader;
+}
 
 function bodyOf(schema: Schema): Response["body"] {
   return resolve(schema).kind === "empty" ? "none" : schema;
@@ -23,9 +28,27 @@ function checkBody({ status, body }: Response, at: Place, { problems }: Readers)
   );
 }
 
-function readMain(spec: EndpointSpec, at: Place, readers: Readers): Response | undefined {
+function mediaOf(
+  body: Response["body"],
+  declared: EndpointSpec["response_content_type"],
+  { media, problems }: BodyReaders,
+): Response["media"] {
+  if (typeof body !== "string") return media.response(body, declared);
+  return (
+    declared &&
+    problems.add(
+      "bad-media-type",
+      declared.at,
+      "This response has no schema, so it has no media type of its own.",
+    )
+  );
+}
+
+function readMain(spec: EndpointSpec, at: Place, readers: BodyReaders): Response | undefined {
   if (!spec.response) {
-    const stray = spec.node.entries.get("status") ?? spec.node.entries.get("response_headers");
+    const stray = ["status", "response_headers", "response_content_type"]
+      .map((key) => spec.node.entries.get(key))
+      .find(Boolean);
     if (stray)
       return readers.problems.add(
         "missing-key",
@@ -45,19 +68,21 @@ function readMain(spec: EndpointSpec, at: Place, readers: Readers): Response | u
     description: said(schema, "description"),
     body,
     headers: readParameters(spec.response_headers ?? [], "header", readers),
+    media: mediaOf(body, spec.response_content_type, readers),
   };
   checkBody(main, spec.status?.at ?? at, readers);
   return main;
 }
 
-/** `at` is the place of the endpoint's name. */
+/** `at` is the place of the endpoint's name. `stream` takes the place of its `response`. */
 export function readResponses(
   spec: EndpointSpec,
   at: Place,
-  readers: Readers,
+  readers: BodyReaders,
+  stream?: Response,
 ): Pick<Endpoint, "status" | "responses"> {
   const { problems } = readers;
-  const main = readMain(spec, at, readers);
+  const main = stream ?? readMain(spec, at, readers);
   const responses = new Map<string, Response>(main ? [[main.status, main]] : []);
   for (const { name, at: statusAt, value } of spec.responses ?? []) {
     const status = name.toLowerCase() === "default" ? "default" : name.toUpperCase();
@@ -70,7 +95,7 @@ export function readResponses(
       continue;
     }
     const known = responses.get(status);
-    if (known && (known !== main || value.schema || value.headers)) {
+    if (known && (known !== main || value.schema || value.headers || value.content_type)) {
       const advice =
         known === main
           ? ' It is the status of the "response", so it can only have a description here.'
@@ -89,22 +114,12 @@ export function readResponses(
       headers: readParameters(value.headers ?? [], "header", readers),
     };
     if (!known) checkBody(response, statusAt, readers);
-    responses.set(status, { ...response, description: value.description ?? response.description });
+    const media = known ? known.media : mediaOf(response.body, value.content_type, readers);
+    responses.set(status, {
+      ...response,
+      media,
+      description: value.description ?? response.description,
+    });
   }
   return { status: main && Number(main.status), responses: [...responses.values()] };
-}
-
-export function rawResponses(
-  { node }: EndpointSpec,
-  problems: Problems,
-): Pick<Endpoint, "status" | "responses"> {
-  for (const [name, { keyAt }] of node.entries) {
-    if (!/^(?:request|response|status|events|websocket|raw_body)/.test(name)) continue;
-    problems.add(
-      "misplaced-key",
-      keyAt,
-      `A raw route reads and answers by itself, so it has no ${quoted(name)}.`,
-    );
-  }
-  return { status: undefined, responses: [] };
 }

@@ -33,6 +33,7 @@ function baseOf(
       depth: limits?.depth ?? 64,
       queryKeys: limits?.query_keys ?? 1000,
       headers: limits?.headers ?? 16 * KIB,
+      parts: limits?.parts,
     },
     timeouts: {
       headers: timeouts?.headers ?? 30 * SECOND,
@@ -40,6 +41,7 @@ function baseOf(
       // Longer than the 60 s for which load balancers keep idle connections, so that they close first.
       keepAlive: timeouts?.keep_alive ?? 75 * SECOND,
       drain: timeouts?.drain ?? 10 * SECOND,
+      heartbeat: timeouts?.heartbeat,
     },
     log: {
       level: log?.level ?? "info",
@@ -108,6 +110,23 @@ function healthOf({ health }: Config, { problems }: Surroundings): Settings | un
   };
 }
 
+function foldersOf(
+  { static: folders }: Config,
+  { problems }: Surroundings,
+): Settings[] | undefined {
+  if (!folders) return undefined;
+  return folders.map(({ dir, path, max_age: maxAge = 0, immutable, index = "index.html" }) => ({
+    path:
+      (path && fixedPath(path, problems))
+        ?.replace(/\/$/, "")
+        .replace(/[^!-~]+/gu, encodeURIComponent) ?? "",
+    dir,
+    maxAge,
+    immutable,
+    index: index || undefined,
+  }));
+}
+
 /** Each key beside the base ones switches on the feature of its name. */
 export function runConfigOf(config: Config, surroundings: Surroundings): Settings {
   const { server, log, compression, openapi, services = [] } = config;
@@ -137,6 +156,7 @@ export function runConfigOf(config: Config, surroundings: Surroundings): Setting
       handler !== undefined || endpoints.some(({ timeout }) => timeout) ? { handler } : undefined,
     health: healthOf(config, surroundings),
     document: openapi?.path ? { path: fixedPath(openapi.path, problems) } : undefined,
+    folders: foldersOf(config, surroundings),
     tls: tls && { cert: tls.cert, key: tls.key },
     socket: server?.socket || undefined,
     workers: server?.workers === 1 ? undefined : server?.workers,

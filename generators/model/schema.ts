@@ -60,6 +60,13 @@ export interface PlainSchema extends Common {
   readonly kind: "boolean" | "null" | "any" | "empty" | "response" | "broken";
 }
 
+export interface FileSchema extends Common {
+  readonly kind: "file";
+  /** In bytes. */
+  readonly maxSize?: number | undefined;
+  readonly mediaTypes?: readonly string[] | undefined;
+}
+
 export interface ArraySchema extends Common {
   readonly kind: "array";
   readonly items: Schema;
@@ -98,7 +105,14 @@ export interface Reference extends Common {
 }
 
 export type Schema =
-  StringSchema | NumberSchema | PlainSchema | ArraySchema | ObjectSchema | UnionSchema | Reference;
+  | StringSchema
+  | NumberSchema
+  | PlainSchema
+  | FileSchema
+  | ArraySchema
+  | ObjectSchema
+  | UnionSchema
+  | Reference;
 
 export interface NamedSchema {
   readonly name: string;

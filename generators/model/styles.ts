@@ -8,14 +8,9 @@ import type { Readers } from "./parameters.ts";
 import type { Formatter, UserFormatter, UserWrapper, Wrapper } from "./project.ts";
 import type { Schema } from "./schema.ts";
 import { within } from "./usage.ts";
+import { JSON_FORMAT, YAML_FORMAT } from "./media.ts";
 
 export const SIMPLE: Wrapper = { kind: "built-in", name: "Simple" };
-export const JSON_FORMAT: Formatter = {
-  kind: "built-in",
-  name: "JSON",
-  contentType: "application/json",
-};
-export const YAML_FORMAT: Formatter = { kind: "built-in", name: "YAML", contentType: "text/yaml" };
 
 const WRAPPERS: readonly Wrapper[] = [
   SIMPLE,

@@ -7,12 +7,13 @@ import {
   type Resource,
 } from "../model/project.ts";
 import type { Schema, View } from "../model/schema.ts";
-import { alternativesOf, isRequired, said } from "../model/usage.ts";
+import { alternativesOf, isRequired, resolve, said } from "../model/usage.ts";
 import type { JsonObject } from "../spec/tree.ts";
 import type { Components } from "./components.ts";
 import { describeResponses } from "./responses.ts";
 import { defined, type SchemaDescriber } from "./schemas.ts";
 import { describeSecurity } from "./security.ts";
+import { BYTES, filesIn } from "../model/media.ts";
 
 export interface Describers {
   readonly project: Project;
@@ -48,8 +49,37 @@ function serialization({ schema, style, explode }: Parameter, location: Location
   return location === "query" && (style !== "form" || !explode) ? { style, explode } : {};
 }
 
+/** Tools know a file of any type as a stream of bytes. */
+export function shownType(type: string): string {
+  return type === "*/*" ? BYTES : type;
+}
+
+function encodingOf(request: Schema): JsonObject | undefined {
+  const core = resolve(request);
+  const entries = (core.kind === "object" ? core.properties : []).flatMap(({ name, schema }) => {
+    const types = filesIn(schema).flatMap(({ mediaTypes = [] }) => mediaTypes);
+    return types.length > 0 ? [[name, { contentType: types.join(", ") }]] : [];
+  });
+  return entries.length > 0 ? (Object.fromEntries(entries) as JsonObject) : undefined;
+}
+
+function describeSocket(
+  { websocket, operationId }: Endpoint,
+  { schemas }: Describers,
+): JsonObject | undefined {
+  const { receive, send } = websocket ?? {};
+  return (
+    websocket &&
+    defined({
+      receive:
+        receive && schemas.describe(receive, { view: "input", hint: `${operationId}_received` }),
+      send: send && schemas.describe(send, { view: "output", hint: `${operationId}_sent` }),
+    })
+  );
+}
+
 function describeRequest(
-  { request, operationId }: Endpoint,
+  { request, requestMedia, operationId }: Endpoint,
   { requestFormats }: Resource,
   { schemas }: Describers,
 ): JsonObject | undefined {
@@ -58,7 +88,12 @@ function describeRequest(
   return defined({
     description: said(request, "description"),
     required: isRequired(request),
-    content: Object.fromEntries(requestFormats.map(({ contentType }) => [contentType, { schema }])),
+    content: Object.fromEntries(
+      requestMedia?.map(({ type, way }) => [
+        shownType(type),
+        defined({ schema, encoding: way === "multipart" ? encodingOf(request) : undefined }),
+      ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema }]),
+    ),
   });
 }
 
@@ -87,6 +122,7 @@ export function describeOperation(
     parameters: parameters.length > 0 ? parameters : undefined,
     requestBody: describeRequest(endpoint, resource, describers),
     responses: describeResponses(endpoint, resource, describers),
+    "x-websocket": describeSocket(endpoint, describers),
     security: describeSecurity(endpoint, describers.project.openapi.version),
   });
 }

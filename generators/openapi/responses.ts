@@ -3,6 +3,7 @@ import { fieldOf } from "../types/value-types.ts";
 import { phraseOf } from "../../runtime/response/failure.ts";
 import {
   inputsOf,
+  mainOf,
   modesOf,
   type Endpoint,
   type Project,
@@ -10,9 +11,12 @@ import {
   type Response,
 } from "../model/project.ts";
 import type { JsonObject } from "../spec/tree.ts";
-import { describeValue, type Describers } from "./operations.ts";
+import { describeValue, shownType, type Describers } from "./operations.ts";
 import { defined } from "./schemas.ts";
 import { errorMediaType, errorSchema, wrapped } from "./wrappers.ts";
+import { negotiatedTypes } from "../model/media.ts";
+
+const FILE = { type: "string", format: "binary" };
 
 const RANGES: Readonly<Record<string, string>> = {
   "2XX": "Success",
@@ -32,6 +36,7 @@ export function ownStatuses(endpoint: Endpoint, project: Project): string[] {
     400: inputsOf(endpoint).length > 0,
     401: uses.some(({ guard }) => guard.transport),
     403: uses.some(({ guard, scopes }) => !guard.transport || scopes.length > 0),
+    406: negotiatedTypes(mainOf(endpoint)) !== undefined,
     429: endpoint.rateLimit ?? isLimited,
     500: true,
   };
@@ -58,9 +63,15 @@ function contentOf(
   if (typeof body !== "string") {
     const hint = `${endpoint.operationId}_${status}`;
     const plain = describers.schemas.describe(body, { view: "output", hint });
-    content.set(resource.formatter.contentType, [
-      status.startsWith("2") ? wrapped(plain, resource.wrapper, hint, describers) : plain,
-    ]);
+    for (const { type, way } of response.media ?? [
+      { type: resource.formatter.contentType, way: resource.formatter },
+    ]) {
+      const wraps = status.startsWith("2") && typeof way !== "string";
+      const shown = way === "file" ? FILE : way === "csv" ? { type: "string" } : plain;
+      content.set(shownType(type), [
+        wraps ? wrapped(plain, resource.wrapper, hint, describers) : shown,
+      ]);
+    }
   }
   if (body === "wrapper" || isOwn) {
     const type = errorMediaType(resource);

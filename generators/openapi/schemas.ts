@@ -106,6 +106,13 @@ export class SchemaDescriber {
         return this.number(schema);
       case "boolean":
         return { type: "boolean" };
+      case "file":
+        return {
+          type: "string",
+          format: "binary",
+          "x-max-size": schema.maxSize,
+          "x-media-types": schema.mediaTypes,
+        };
       case "null":
         return this.null();
       case "array": {

@@ -7,14 +7,14 @@ import { isInSomeMode, type Project } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
 import { featureList, FEATURES } from "./features.ts";
 import type { Shared } from "./resource.ts";
+import { hasOwnLayers } from "./plugins.ts";
 
 function hasLayers(project: Project): boolean {
   return (
     FEATURES.some(({ key, isLayer }) => isLayer && isInSomeMode(project, key)) ||
     project.services.some(({ perRequest }) => perRequest) ||
     project.resources.some(
-      ({ hooks, endpoints }) =>
-        hooks.length > 0 || endpoints.some(({ guards }) => guards.length > 0),
+      ({ hooks, endpoints }) => hooks.length > 0 || endpoints.some(hasOwnLayers),
     )
   );
 }

@@ -2,7 +2,14 @@ import { literal, stringLiteral } from "../code/escape.ts";
 import type { Module } from "../code/module.ts";
 import { camelCase, pascalCase } from "../code/names.ts";
 import { usesOf } from "../model/guards.ts";
-import type { Endpoint, Guard, Plugin, Requirement } from "../model/project.ts";
+import { negotiatedTypes } from "../model/media.ts";
+import {
+  mainOf,
+  type Endpoint,
+  type Guard,
+  type Plugin,
+  type Requirement,
+} from "../model/project.ts";
 import { PATHS, type PluginKind } from "../output.ts";
 import type { Wiring } from "./resource.ts";
 
@@ -54,8 +61,25 @@ function gateOf({ any, optional }: Requirement, module: Module): string {
   return optional ? call("optional", [gate]) : gate;
 }
 
-/** The layers of an endpoint: its hooks, and within them its guards. */
-export function layersOf({ guards }: Endpoint, { project, resource, module }: Wiring): string[] {
+/** The layer that an endpoint's way of answering needs, by its module and name. */
+function streamLayerOf({ events, websocket, responses }: Endpoint): [string, string] | undefined {
+  if (websocket) return ["streams/websocket", "upgradable"];
+  if (events) return ["streams/events", "resumable"];
+  return responses.some(({ media }) => media?.some(({ way }) => way === "lines"))
+    ? ["streams/flow", "lasting"]
+    : undefined;
+}
+
+export function hasOwnLayers(endpoint: Endpoint): boolean {
+  return (
+    endpoint.guards.length > 0 ||
+    (streamLayerOf(endpoint) ?? negotiatedTypes(mainOf(endpoint))) !== undefined
+  );
+}
+
+/** The layers of an endpoint: its hooks, within them its guards, and then the choice of a type. */
+export function layersOf(endpoint: Endpoint, { project, resource, module }: Wiring): string[] {
+  const { guards } = endpoint;
   const layers: string[] = [];
   if (resource.hooks.length > 0) {
     const hooks = resource.hooks.map((hook) => checkedPlugin("hook", hook, module));
@@ -70,7 +94,10 @@ export function layersOf({ guards }: Endpoint, { project, resource, module }: Wi
   if (byCookie && project.config["session"] === undefined)
     layers.push(module.runtime("features/origins", "sameSiteOnly"));
   const gates = [...new Set(guards.map((requirement) => gateOf(requirement, module)))];
-  return gates.length > 0
-    ? [...layers, `${module.runtime("guards/guarded", "guarded")}(${gates.join(", ")})`]
-    : layers;
+  const [stream, types] = [streamLayerOf(endpoint), negotiatedTypes(mainOf(endpoint))];
+  if (stream) layers.push(module.runtime(...stream));
+  if (gates.length > 0)
+    layers.push(`${module.runtime("guards/guarded", "guarded")}(${gates.join(", ")})`);
+  if (types) layers.push(`${module.runtime("media/negotiate", "acceptable")}(${literal(types)})`);
+  return layers;
 }

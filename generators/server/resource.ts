@@ -13,7 +13,8 @@ import {
 } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
 import type { JsonObject } from "../spec/tree.ts";
-import { outcomesOf } from "./outcomes.ts";
+import { messageStep, outcomesOf } from "./outcomes.ts";
+import { requestBodyOf } from "./request-body.ts";
 import { layersOf } from "./plugins.ts";
 import type { Styles } from "./styles.ts";
 
@@ -29,19 +30,6 @@ export interface Shared {
 export interface Wiring extends Shared {
   readonly resource: Resource;
   readonly module: Module;
-}
-
-function bodyOf(
-  { name, request }: Endpoint,
-  { resource, module, checks, styles }: Wiring,
-): string | undefined {
-  if (!request) return undefined;
-  const decoders = resource.requestFormats.map((format) => styles.decoder(format, module));
-  const read = module.constant(
-    "body reader",
-    `${module.runtime("request/body", "bodyReader")}([${decoders.join(", ")}])`,
-  );
-  return `body: { read: ${read}, check: ${rootStep(request, `${name} request`, checks.body(module, "read"))} }`;
 }
 
 const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
@@ -69,9 +57,34 @@ function settingsOf(endpoint: Endpoint): string[] {
   );
 }
 
+/** The members of an endpoint that take its body and give its answer. */
+function answeringOf(
+  endpoint: Endpoint,
+  handler: string,
+  wiring: Wiring,
+): (string | undefined | false)[] {
+  const { module, checks } = wiring;
+  const { name, status, websocket } = endpoint;
+  if (endpoint.raw) return [`...${module.runtime("plugins/raw", "raw")}(${handler})`];
+  if (websocket) {
+    const steps = objectLiteral([
+      websocket.receive &&
+        `receive: ${rootStep(websocket.receive, `${name} received`, checks.body(module, "read"))}`,
+      websocket.send && `send: ${messageStep(websocket.send, `${name} sent`, wiring)}`,
+    ]);
+    return [`...${module.runtime("streams/websocket", "websocket")}(${handler}, ${steps})`];
+  }
+  return [
+    requestBodyOf(endpoint, wiring),
+    `handler: ${handler}`,
+    status !== undefined && `status: ${status}`,
+    `outcomes: ${outcomesOf(endpoint, wiring)}`,
+  ];
+}
+
 function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
   const { module, checks, styles, resource } = wiring;
-  const { name, key, method, path, parameters, status } = endpoint;
+  const { name, key, method, path, parameters } = endpoint;
   const stub = module.value(
     PATHS.handler(endpoint.handler),
     "handler",
@@ -90,14 +103,7 @@ function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
       (location) =>
         `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
     ),
-    ...(endpoint.raw
-      ? [`...${module.runtime("plugins/raw", "raw")}(${handler})`]
-      : [
-          bodyOf(endpoint, wiring),
-          `handler: ${handler}`,
-          status !== undefined && `status: ${status}`,
-          `outcomes: ${outcomesOf(endpoint, wiring)}`,
-        ]),
+    ...answeringOf(endpoint, handler, wiring),
   ]);
 }
 

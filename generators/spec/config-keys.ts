@@ -182,7 +182,7 @@ export const configKeys = {
 export const configFile = record("the config", configKeys, {
   ignores: FILE_EXTRAS,
   advice: {
-    ...reserved("static", "database"),
+    ...reserved("database"),
     schemas: ["misplaced-key", "Named schemas belong in a resource, or in a file in schemas/."],
     endpoints: ["misplaced-key", "Endpoints belong in a resource."],
   },

@@ -1,6 +1,6 @@
 import { guardEntries, hookEntries } from "./plugin-keys.ts";
 import { endpointLimitKeys } from "./server-keys.ts";
-import { FILE_EXTRAS, key, record, requiredKey, reserved, type Fields } from "./records.ts";
+import { FILE_EXTRAS, key, record, requiredKey, type Fields } from "./records.ts";
 import { schema } from "./schema-keys.ts";
 import {
   asMap,
@@ -8,6 +8,7 @@ import {
   flag,
   integer,
   located,
+  mediaRange,
   oneOrMore,
   text,
   word,
@@ -37,9 +38,17 @@ const parameters: typeof parameterRecord = {
   },
 };
 
+const mediaTypes = located(oneOrMore(mediaRange));
+
+const websocketKeys = {
+  receive: key(schema, "The messages that a client may send."),
+  send: key(schema, "The messages that the handler may send."),
+};
+
 export const responseKeys = {
   description: key(text, "What this status means."),
   schema: key(schema, "The body. An error with no schema has the wrapper's."),
+  content_type: key(mediaTypes, "Its media types, in place of the formatter's."),
   headers: key(schemas, "The headers of this response."),
 };
 
@@ -59,11 +68,16 @@ export const endpointKeys = {
   handler: key(located(word), "Another endpoint whose handler serves this one too."),
   parameters: key(parameters, "Parameters, by where they are in the request."),
   request: key(schema, "The request body."),
+  request_content_type: key(mediaTypes, "The media types that the body may have."),
+  raw_body: key(flag, "Gives the handler the exact bytes of the body too."),
   status: key(
     located(integer(200, 399)),
     "The status of the response. Default: 200, or 204 if it is empty.",
   ),
   response: key(schema, "The response body, or empty."),
+  response_content_type: key(mediaTypes, "The media types of the response. Accept picks one."),
+  events: key(schemas, "Server-sent events by name, in place of a response."),
+  websocket: key(record("websocket", websocketKeys), "Makes the endpoint a WebSocket."),
   response_headers: key(schemas, "The headers of the response."),
   responses: key(dictionary(response), "Further statuses: 404, 4XX or default."),
   guards: key(guardEntries, "Guards that must pass, beside the resource's."),
@@ -77,8 +91,6 @@ export const endpointKeys = {
 
 const endpoint = record("an endpoint", endpointKeys, {
   advice: {
-    ...reserved("raw_body", "events", "websocket"),
-    ...reserved("request_content_type", "response_content_type"),
     operationId: ["foreign-syntax", "Write id: instead."],
     requestBody: ["foreign-syntax", "Write request: and the schema of the body."],
     body: ["unknown-key", 'Did you mean "request"?'],

@@ -1,3 +1,4 @@
+import { inUnit } from "./late.ts";
 import { fromKey } from "./plugin-keys.ts";
 import { key, record, requiredKey, type Advice } from "./records.ts";
 import {
@@ -9,6 +10,7 @@ import {
   jsonObject,
   list,
   located,
+  mediaRange,
   number,
   oneOrMore,
   shorthand,
@@ -64,7 +66,7 @@ export const ruleKeys = {
 export const useKeys = {
   type: key(
     deferred({
-      anyOf: [{ enum: TYPES.filter((name) => name !== "file") }, { type: ["string", "null"] }],
+      anyOf: [{ enum: TYPES }, { type: ["string", "null"] }],
     }),
     "A type, or the name of a schema.",
   ),
@@ -154,6 +156,11 @@ export const objectKeys = {
   maxProperties: key(count, "The most keys."),
 };
 
+export const fileKeys = {
+  max_size: key(inUnit("size"), "The largest upload. Default: the limit on the body."),
+  media_types: key(oneOrMore(mediaRange), "The types that an upload may have, such as image/*."),
+};
+
 export const unionKeys = {
   oneOf: key(list(schema), "Exactly one of these schemas must match."),
   anyOf: key(list(schema), "The first of these schemas that matches is taken."),
@@ -177,6 +184,7 @@ export const KEYS_BY_TYPE = {
   number: numberKeys,
   array: arrayKeys,
   object: objectKeys,
+  file: fileKeys,
 };
 
 /** Keys that JSON Schema or OpenAPI has, and what Whelk has in their place. */
@@ -190,7 +198,10 @@ export const FOREIGN_KEYS: Advice = {
     "foreign-syntax",
     "Move its keys up one level: a parameter, request or response is its schema.",
   ],
-  content: ["foreign-syntax", "Give the schema directly. The formatter sets the media type."],
+  content: [
+    "foreign-syntax",
+    "Give the schema directly, and any media type as request_content_type or response_content_type.",
+  ],
   examples: ["foreign-syntax", "Write example: with one value."],
   optional: ["foreign-syntax", "Write required: false."],
 };

@@ -36,6 +36,7 @@ const limitKeys = {
   yaml_body: key(late("size"), "The largest YAML body. Default: 64KiB."),
   depth: key(integer(1, 500), "The deepest nesting in a body. Default: 64."),
   query_keys: key(late("count"), "The most keys in a query string. Default: 1000."),
+  parts: key(late("count"), "The most parts in a multipart body. Default: 256."),
   headers: key(late("size"), "The largest head of a request. Default: 16KiB."),
 };
 
@@ -47,6 +48,10 @@ const timeoutKeys = {
   request: key(late("timeout"), "The time in which a whole request must arrive. Default: 5m."),
   handler: key(late("timeout"), "The time in which a handler must answer. Default: no limit."),
   keep_alive: key(late("timeout"), "How long an idle connection is kept. Default: 75s."),
+  heartbeat: key(
+    late("timeout"),
+    "The time between signs of life on an event stream or a WebSocket. Default: 15s.",
+  ),
   drain: key(late("timeout"), "How long a closing server waits for its requests. Default: 10s."),
 };
 
@@ -157,7 +162,19 @@ const healthKeys = {
   ready: key(located(word), "The path that says that it can serve. Default: /readyz."),
 };
 
+const folderKeys = {
+  dir: requiredKey(lateText, "The folder, from where the server runs."),
+  path: key(located(word), "Where its files are served. Default: /."),
+  max_age: key(late("duration"), "How long a client may keep a file without asking. Default: 0s."),
+  immutable: key(flag, "A file never changes under its name."),
+  index: key(switchable(word), "The file that stands for a folder. Default: index.html."),
+};
+
 export const featureKeys = {
+  static: key(
+    switchable(oneOrMore(shorthand("dir", record("a static folder", folderKeys)))),
+    "Folders whose files are served as they are.",
+  ),
   cors: key(
     switchable(shorthand("origins", record("cors", corsKeys), "lists too")),
     "Lets pages of other origins call the API.",
@@ -189,6 +206,7 @@ export const endpointLimitKeys = {
   yaml_body: key(inUnit("size"), "The largest YAML body."),
   depth: limitKeys.depth,
   query_keys: key(inUnit("count"), "The most keys in a query string."),
+  parts: key(inUnit("count"), "The most parts in a multipart body."),
   timeout: key(inUnit("timeout"), "The time in which the handler must answer."),
   rate: key(
     switchable(

@@ -73,6 +73,18 @@ export const text: Shape<string> = {
 
 export const word = scalar("a name", ANY_SCALAR, (typed) => typed.normalize() || undefined);
 
+const MEDIA_TYPE = /^(?:[\w!#$&^.+-]+\/(?:[\w!#$&^.+-]+|\*)|\*\/\*)(?: *;[ -~]*)?$/;
+
+/** With its type in lower case, and its parameters as they were typed. */
+export const mediaRange = scalar(
+  "a media type such as text/csv or image/*",
+  { type: "string" },
+  (typed) =>
+    MEDIA_TYPE.test(typed)
+      ? typed.replace(/^[^;]*/, (essence) => essence.trim().toLowerCase())
+      : undefined,
+);
+
 export const flag = scalar(UNITS.flag.expected, { type: "boolean" }, (typed) =>
   UNITS.flag.parse(typed),
 );

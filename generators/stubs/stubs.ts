@@ -4,8 +4,18 @@ import { endpointsOf, type Project } from "../model/project.ts";
 import { PATHS, PLUGIN_KINDS, type Output, type PluginKind } from "../output.ts";
 import { outlineOf } from "../spec/route.ts";
 
-function stub(kind: PluginKind | "handler", name: string, path: string, project: Project): Output {
-  const text = render(`stubs/${kind}.ts`, { name, index: specifierOf(path, PATHS.index, project) });
+function stub(
+  kind: PluginKind | "handler",
+  name: string,
+  path: string,
+  project: Project,
+  streams = false,
+): Output {
+  const text = render(`stubs/${kind}.ts`, {
+    name,
+    streams,
+    index: specifierOf(path, PATHS.index, project),
+  });
   return { path, text, owner: "user" };
 }
 
@@ -21,8 +31,8 @@ export function stubFiles(project: Project): Output[] {
   return [
     ...endpointsOf(project)
       .filter(({ key, handler }) => key === handler)
-      .map(({ key, method, path }) => ({
-        ...stub("handler", key, PATHS.handler(key), project),
+      .map(({ key, method, path, events }) => ({
+        ...stub("handler", key, PATHS.handler(key), project, events !== undefined),
         route: `${method} ${outlineOf(path)}`,
       })),
     ...PLUGIN_KINDS.flatMap((kind) => plugins(kind, project[`${kind}s`])),

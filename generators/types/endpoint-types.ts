@@ -4,6 +4,7 @@ import { pascalCase } from "../code/names.ts";
 import {
   CONTEXT_KEYS,
   LOCATIONS,
+  mainOf,
   type Endpoint,
   type Project,
   type Resource,
@@ -13,6 +14,9 @@ import { usesOf } from "../model/guards.ts";
 import { PATHS, type Output } from "../output.ts";
 import { declareCall } from "./call-types.ts";
 import type { NamedTypes } from "./named-types.ts";
+import { negotiatedTypes } from "../model/media.ts";
+import { resolve } from "../model/usage.ts";
+import { unionOf, type TypeWriter } from "./type-text.ts";
 
 /** Where the types of an endpoint are, and what they are called. */
 export interface EndpointTypes {
@@ -36,12 +40,34 @@ function statusType({ status, body }: Response, all: readonly Response[], module
   return exact.length > 0 ? `Exclude<${range}, ${exact.join(" | ")}>` : range;
 }
 
-function resultType({ responses, status }: Endpoint, types: NamedTypes, module: Module): string {
+function valueType(
+  { body, media }: Response,
+  { events }: Endpoint,
+  writer: TypeWriter,
+  module: Module,
+): string {
+  if (typeof body === "string") return body === "none" ? "undefined" : "string | undefined";
+  const list = resolve(body);
+  if (events && media?.[0]?.way === "events") {
+    const members = events.map(
+      ({ name, schema }) =>
+        `${module.runtimeType("streams/events", "ServerEvent")}<${stringLiteral(name)}, ${writer.root(schema)}>`,
+    );
+    return `AsyncIterable<${members.join(" | ")}>`;
+  }
+  const isStreamed = list.kind === "array" && media?.some(({ way }) => way === "lines");
+  return isStreamed
+    ? `${writer.root(body)} | AsyncIterable<${writer.type(list.items)}>`
+    : writer.root(body);
+}
+
+function resultType(endpoint: Endpoint, types: NamedTypes, module: Module): string {
+  const { responses, status } = endpoint;
+  if (endpoint.websocket) return "void";
   const writer = types.writer("returned", module);
   const members = responses.map((response) => {
     const { body } = response;
-    const value =
-      body === "none" ? "undefined" : body === "wrapper" ? "string | undefined" : writer.root(body);
+    const value = valueType(response, endpoint, writer, module);
     const statuses = statusType(response, responses, module);
     if (response.status !== String(status))
       return `${module.runtimeType("reply", "Reply")}<${statuses}, ${value}>`;
@@ -69,6 +95,20 @@ function contextMembers(endpoint: Endpoint, types: NamedTypes, module: Module): 
     (location) => `${CONTEXT_KEYS[location]}: ${writer.fields(parameters[location])}`,
   );
   if (request) members.push(`body: ${writer.root(request)}`);
+  if (endpoint.rawBody) members.push("rawBody: Buffer");
+  if (endpoint.events) members.push("lastEventId: string | undefined");
+  const choices = negotiatedTypes(mainOf(endpoint));
+  if (choices) members.push(`responseType: ${unionOf(choices.map(stringLiteral))}`);
+  if (endpoint.websocket) {
+    const { receive, send } = endpoint.websocket;
+    const messages = [
+      receive && writer.type(receive),
+      send && types.writer("returned", module).type(send),
+    ];
+    members.push(
+      `socket: ${module.runtimeType("streams/connection", "Socket")}<${messages.map((type) => type ?? "never").join(", ")}>`,
+    );
+  }
   if (guards.length > 0) members.push(`auth: ${authType(endpoint, module)}`);
   return members.map((member) => `readonly ${member};\n`).join("");
 }

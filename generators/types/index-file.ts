@@ -2,7 +2,15 @@ import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
-import type { Endpoint, Guard, Project, Service } from "../model/project.ts";
+import { mayBeFile } from "../model/media.ts";
+import {
+  bodiesOf,
+  endpointsOf,
+  type Endpoint,
+  type Guard,
+  type Project,
+  type Service,
+} from "../model/project.ts";
 import type { Schema } from "../model/schema.ts";
 import { PATHS, type Output } from "../output.ts";
 import type { EndpointTypes } from "./endpoint-types.ts";
@@ -81,6 +89,10 @@ function hookType(module: Module): string {
   return `${module.runtimeType("plugins/hooks", "UserHook")}<${contexts.join(", ")}>`;
 }
 
+function sendsFiles(project: Project): boolean {
+  return endpointsOf(project).flatMap(bodiesOf).some(mayBeFile);
+}
+
 function membersOf<T extends { name: string }>(
   plugins: readonly T[],
   typeOf: (plugin: T, index: number) => string,
@@ -121,6 +133,7 @@ export function indexFile(
     from: {
       httpError: module.specifier(runtimePath("http-error")),
       reply: module.specifier(runtimePath("reply")),
+      sendFile: sendsFiles(project) && module.specifier(runtimePath("files/send-file")),
       types: module.specifier(PATHS.types),
     },
     kinds,

@@ -15,7 +15,7 @@ function hasOneViewField(schema: Schema): boolean {
 
 function takesMoreThanItGives(schema: Schema): boolean {
   if (schema.kind === "string") return schema.format === "date-time";
-  if (schema.kind !== "object") return schema.kind === "array" || schema.kind === "bigint";
+  if (schema.kind !== "object") return ["array", "bigint", "file"].includes(schema.kind);
   return (
     schema.rest !== undefined ||
     !schema.properties.some((one) => isInView(one.schema, "output")) ||
@@ -39,7 +39,7 @@ export class NamedTypes implements TypeNames {
     this.module = new Module(PATHS.types, project, ["Schemas", "Inputs"]);
     this.differing = {
       output: new Set(),
-      input: tainted(schemas, hasOneViewField),
+      input: tainted(schemas, (schema) => hasOneViewField(schema) || schema.kind === "file"),
       returned: tainted(schemas, takesMoreThanItGives),
       sent: tainted(schemas, (schema) => hasOneViewField(schema) || takesMoreThanItGives(schema)),
     };

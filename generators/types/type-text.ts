@@ -138,6 +138,10 @@ export class TypeWriter {
       case "boolean":
       case "null":
         return [schema.kind];
+      case "file":
+        if (this.holder === "returned")
+          return [this.module.runtimeType("files/send-file", "Download"), "Blob"];
+        return [this.holder === "input" ? "File" : "Blob"];
       case "empty":
         return ["undefined"];
       case "any":

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { AppOptions } from "../definition.ts";
 import { UNITS, type Unit } from "./units.ts";
 
@@ -19,10 +20,12 @@ type Parsed<Name extends Unit> = NonNullable<ReturnType<(typeof UNITS)[Name]["pa
 /** Reads the variables that settings refer to. No message repeats a value, which may be a secret. */
 export class Environment {
   private readonly faults = new Set<string>();
+  private readonly mode: string;
   private readonly replaced: ReadonlySet<string>;
 
   /** A setting or a service that `options` replace needs no variable. */
-  constructor({ settings = {}, services = {} }: AppOptions) {
+  constructor(mode: string, { settings = {}, services = {} }: AppOptions) {
+    this.mode = mode;
     this.replaced = new Set([
       ...Object.keys(settings).map((name) => `settings.${name}`),
       ...Object.keys(services).map((name) => `services.${name}`),
@@ -49,7 +52,8 @@ export class Environment {
 
   /** Gives the settings that were read, or throws for all that could not be. */
   checked<T>(settings: T): T {
-    if (this.faults.size > 0) throw new Error([...this.faults].join("; "));
-    return settings;
+    if (this.faults.size === 0) return settings;
+    const advice = existsSync(".env") ? " (.env is read only with WHELK_ENV=development)" : "";
+    throw new Error([...this.faults].join("; ") + (this.mode === "development" ? "" : advice));
   }
 }

@@ -34,7 +34,7 @@ class Supervisor {
       const ok =
         (await this.fork()) &&
         (await Promise.all(Array.from({ length: count - 1 }, () => this.fork()))).every(Boolean);
-      if (ok) this.log.info(`Serving with ${count} workers`);
+      if (ok) this.log.info(`Serving with ${count} worker${count === 1 ? "" : "s"}`);
       else await this.stop(1);
     });
   }

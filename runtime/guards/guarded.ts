@@ -99,11 +99,22 @@ export function all(...gates: readonly Gate[]): Gate {
 export function any(...gates: readonly Gate[]): Gate {
   return async (exchange, scopes) => {
     const refusals: Refusal[] = [];
+    const { auth } = exchange.context;
+    let thrown: HttpError | undefined;
     for (const inner of gates) {
-      const refusal = await inner(exchange, scopes);
-      if (!refusal) return undefined;
-      refusals.push(refusal);
+      try {
+        const refusal = await inner(exchange, scopes);
+        if (refusal) refusals.push(refusal);
+        else return void exchange.context.res.values?.delete("www-authenticate");
+      } catch (error) {
+        // A refusal with a reason of its own still leaves the other ways in.
+        if (!(error instanceof HttpError && (error.status === 401 || error.status === 403)))
+          throw error;
+        exchange.context.auth = auth;
+        thrown ??= error;
+      }
     }
+    if (thrown) throw thrown;
     return {
       challenges: [...new Set(refusals.flatMap(({ challenges }) => challenges))],
       isBare: refusals.every(({ isBare }) => isBare),

@@ -1,13 +1,15 @@
 // A plain route: a `Request` in, and a `Response` out.
 
 import { Readable } from "node:stream";
-import type { BodyReader, Endpoint, Outcome } from "../endpoint.ts";
+import type { BodyReader, Endpoint, Render } from "../endpoint.ts";
 import { contentError, tooLarge } from "../request/refusal.ts";
 import { ResponseError } from "../response/checked.ts";
 import { Stream } from "../response/stream.ts";
 import { baseOf } from "../serve/pipeline.ts";
 
-const read: BodyReader = ({ request, host }, accept, refuse) => {
+const read: BodyReader = ({ request, host, context }, accept, refuse) => {
+  if (request.wasParsed)
+    context.log.warn("A body parser in front has taken the exact bytes of a raw route's body");
   const { method, limits, signal } = request;
   request.readBytes(limits.body, (bytes) => {
     if (bytes instanceof Error) return refuse(contentError("incomplete body"));
@@ -27,7 +29,7 @@ const read: BodyReader = ({ request, host }, accept, refuse) => {
   });
 };
 
-const render: NonNullable<Outcome["render"]> = (response, _, exchange) => {
+const render: Render = (response, _, exchange) => {
   if (!(response instanceof Response))
     throw new ResponseError("A raw handler must return a Response");
   for (const [name, value] of response.headers) exchange.context.res.setHeader(name, value);

@@ -4,6 +4,7 @@ import type { Answer } from "../endpoint.ts";
 import { HttpError } from "../http-error.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import type { Awaitable } from "../types.ts";
+import { within } from "../serve/patience.ts";
 
 /** `ok` tells whether the request succeeded. For a service of the app it is always true. */
 export interface Ending {
@@ -36,6 +37,9 @@ export interface Declared {
   readonly options: object;
   readonly perRequest?: true;
 }
+
+/** A service that hangs must not keep the process, or the other services, from ending. */
+const CLOSING_MS = 4000;
 
 type Open = readonly [Declared, unknown];
 
@@ -142,8 +146,14 @@ export function services(declared: readonly Declared[]): FeatureMaker {
           open,
         ),
       async stop() {
-        for (const err of await close(open, true))
-          log.error({ err }, "A service could not be closed");
+        for (const one of open.splice(0).reverse()) {
+          const { name } = one[0];
+          const closing = close([one], true).then((errors) =>
+            errors.forEach((err) => log.error({ err }, "The service %s could not be closed", name)),
+          );
+          if (!(await within(Math.min(CLOSING_MS, host.config.timeouts.drain), closing)))
+            log.error("The service %s did not close in time", name);
+        }
       },
       ...(perRequest.length > 0 && {
         inner: (exchange, next) => scoped(perRequest, exchange, next),

@@ -14,9 +14,15 @@ export interface Decoder {
 
 const JSON_TYPE: MediaType = { essence: "application/json", charset: undefined };
 
-function mediaTypeOf(request: Incoming): MediaType {
+export function mediaTypeOf(request: Incoming): MediaType {
   const header = request.header("content-type") ?? "";
   return header === JSON_TYPE.essence ? JSON_TYPE : parseMediaType(header);
+}
+
+export function keepBytes(request: Incoming, context: object, rawBody: Buffer): void {
+  if (request.wasParsed)
+    throw new Error('"raw_body" needs the bytes, but a body parser in front has taken them');
+  Object.assign(context, { rawBody });
 }
 
 async function inflated(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
@@ -24,9 +30,9 @@ async function inflated(bytes: Buffer, encoding: string, limit: number): Promise
   return inflateBody(bytes, encoding, limit);
 }
 
-/** Reads bodies in the given formats. */
-export function bodyReader(decoders: readonly Decoder[]): BodyReader {
-  return ({ request, style: { wrapper } }, accept, refuse) => {
+/** Reads bodies in the given formats. With `keepsBytes`, the context gets them as `rawBody`. */
+export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): BodyReader {
+  return ({ request, context, style: { wrapper } }, accept, refuse) => {
     const { limits } = request;
     const { essence, charset } = mediaTypeOf(request);
     const decoder = decoders.find((one) => one.accepts(essence));
@@ -35,6 +41,7 @@ export function bodyReader(decoders: readonly Decoder[]): BodyReader {
 
     function decode(bytes: Buffer | Error | undefined): unknown {
       if (bytes instanceof Error) throw contentError("incomplete body");
+      if (keepsBytes && bytes) keepBytes(request, context, bytes);
       if (bytes?.length === 0) return undefined;
       if (!decoder) throw new HttpError(wrapper.unsupportedType, "Unsupported Content-Type");
       if (!bytes) throw tooLarge(limit);

@@ -25,5 +25,9 @@ export interface Incoming extends RequestInfo {
    * and with an error if it breaks off.
    */
   readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void;
+  /** The body as it arrives, in place of `readBytes`. To stop early leaves the connection usable. */
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Another framework has parsed the body, so its exact bytes are gone. */
+  readonly wasParsed?: boolean;
   send(status: number, headers: OutgoingHeaders, body: Body): void;
 }

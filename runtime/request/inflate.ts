@@ -10,15 +10,18 @@ const INFLATERS = new Map([
   ["br", promisify(brotliDecompress)],
 ]);
 
+export function unsupportedEncoding(): HttpError {
+  return new HttpError(415, "Unsupported Content-Encoding", {
+    headers: { "accept-encoding": "gzip, deflate, br" },
+  });
+}
+
 /** Undoes a Content-Encoding, and gives up as soon as the result passes `limit` bytes. */
 export async function inflateBody(bytes: Buffer, header: string, limit: number): Promise<Buffer> {
   const encoding = header.trim().toLowerCase();
   if (encoding === "identity" || encoding === "") return bytes;
   const inflater = INFLATERS.get(encoding);
-  if (!inflater) {
-    const headers = { "accept-encoding": "gzip, deflate, br" };
-    throw new HttpError(415, "Unsupported Content-Encoding", { headers });
-  }
+  if (!inflater) throw unsupportedEncoding();
   try {
     return await inflater(bytes, { maxOutputLength: limit });
   } catch (error) {

@@ -16,3 +16,12 @@ export function parseMediaType(header: string): MediaType {
     charset: (charset?.[2] ?? charset?.[3])?.trim().toLowerCase(),
   };
 }
+
+/** Whether a type is one of those that `range` stands for: itself, `image/*`, or any. */
+export function isWithin(essence: string, range: string): boolean {
+  return (
+    range === essence ||
+    range === "*/*" ||
+    (range.endsWith("/*") && essence.startsWith(range.slice(0, -1)))
+  );
+}

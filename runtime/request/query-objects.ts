@@ -5,17 +5,17 @@ import type { Incoming } from "./incoming.ts";
 import type { Decoded } from "./percent.ts";
 import { formDecode, type Query } from "./query.ts";
 
-const BRACKETS = /^(?:\[[^[\]]*\])*$/;
+export const BRACKETS = /^(?:\[[^[\]]*\])*$/;
 
 /** A repeated key collects its values; one that is both a value and an object is neither. */
-function add(fields: Fields, name: string, value: Decoded): void {
+function add(fields: Fields, name: string, value: unknown): void {
   const known = fields[name];
   if (known === undefined) fields[name] = value;
   else if (Array.isArray(known)) known.push(value);
   else fields[name] = isObject(known) ? MALFORMED : [known, value];
 }
 
-function addDeep(root: Fields, path: readonly string[], value: Decoded): void {
+export function addDeep(root: Fields, path: readonly string[], value: unknown): void {
   let fields = root;
   for (const name of path.slice(0, -1)) {
     const child = (fields[name] ??= bare());
@@ -50,7 +50,7 @@ export function deepObject(query: Query, name: string, { limits }: Incoming): un
   return root[name];
 }
 
-function pathOf(brackets: string): string[] {
+export function pathOf(brackets: string): string[] {
   const path = brackets === "" ? [] : brackets.slice(1, -1).split("][");
   return path.at(-1) === "" ? path.slice(0, -1) : path;
 }

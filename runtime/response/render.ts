@@ -76,7 +76,7 @@ export function renderData(
   outcome: Outcome,
   value: unknown,
   status: number,
-  { context, host, style }: Exchange,
+  { context, host, style }: Pick<Exchange, "context" | "host" | "style">,
 ): Answer {
   const { wrapper, encoder } = style;
   const filter = host.config.checksResponses ? undefined : outcome.filter;

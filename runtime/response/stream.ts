@@ -3,6 +3,12 @@ import type { Readable } from "node:stream";
 import type { Streamed } from "../endpoint.ts";
 import type { Exchange } from "../serve/exchange.ts";
 
+/** What was written still goes out, but the client sees that it is not the whole. */
+function cutOff(res: ServerResponse): void {
+  if (res.socket?.destroySoon) res.socket.destroySoon();
+  else res.destroy();
+}
+
 /** A body that is read no faster than its client takes it. A failure is logged, and cuts it off. */
 export class Stream implements Streamed {
   readonly length: number | undefined;
@@ -31,7 +37,7 @@ export class Stream implements Streamed {
   pipe(res: ServerResponse): void {
     if (res.destroyed) this.cancel();
     res.once("close", () => this.cancel());
-    void this.finished.then((whole) => whole || res.destroy());
+    void this.finished.then((whole) => whole || cutOff(res));
     if (this.length === undefined) res.flushHeaders();
     this.source.pipe(res);
   }

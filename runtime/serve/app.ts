@@ -7,6 +7,7 @@ import { EmbeddedRequest } from "./embedded.ts";
 import { FetchRequest } from "./fetch.ts";
 import { listenOnNode, type Address, type Listener, type ListenOptions } from "./listener.ts";
 import { createLogger } from "./logger.ts";
+import { within } from "./patience.ts";
 import { NodeRequest } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
 
@@ -45,7 +46,7 @@ function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions
 }
 
 function needsNodeServer(feature: Feature): boolean {
-  return ["createServer", "place", "supervise", "attach"].some((name) => name in feature);
+  return ["createServer", "place", "supervise"].some((name) => name in feature);
 }
 
 /** Starts features in order, and stops them in reverse. */
@@ -132,8 +133,8 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
   async function shutDown(): Promise<void> {
     const listener = await listening?.catch(() => undefined);
     host.closing = true;
-    for (const end of [...host.lingering]) end();
-    await listener?.close();
+    const ended = Promise.all([...host.lingering].map((end) => end()));
+    await Promise.all([listener?.close(), within(host.config.timeouts.drain, ended)]);
     await lifecycle.stop();
     host.closing = false;
     listening = closing = undefined;

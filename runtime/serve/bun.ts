@@ -5,6 +5,7 @@ import type { Body } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 import { FetchRequest, responseOf } from "./fetch.ts";
 import { addressAt, placeOf, type Listener, type ListenOptions } from "./listener.ts";
+import { within } from "./patience.ts";
 
 interface BunServer {
   readonly hostname: string;
@@ -63,6 +64,13 @@ class BunRequest extends FetchRequest {
     }
   }
 
+  override async *chunks(): AsyncIterable<Uint8Array> {
+    this.#isReading = true;
+    yield* super.chunks();
+    this.#isReading = false;
+    this.keepOpen();
+  }
+
   override send(status: number, headers: OutgoingHeaders, body: Body): void {
     if (this.#host.closing) headers["connection"] = "close";
     if (typeof body === "object" && "web" in body) this.#server.timeout(this.#request, 0);
@@ -99,12 +107,7 @@ export function listenOnBun(
   return {
     address: addressAt("http", server.hostname, server.port),
     async close() {
-      let deadline: ReturnType<typeof setTimeout> | undefined;
-      await Promise.race([
-        server.stop(),
-        new Promise((resolve) => (deadline = setTimeout(resolve, timeouts.drain))),
-      ]);
-      clearTimeout(deadline);
+      await within(timeouts.drain, server.stop());
       void server.stop(true);
     },
   };

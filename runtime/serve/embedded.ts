@@ -65,6 +65,14 @@ export class EmbeddedRequest extends NodeRequest {
     done(bytes instanceof Error || bytes.length <= limit ? bytes : undefined);
   }
 
+  override async *chunks(): AsyncIterable<Uint8Array> {
+    yield* this.#wasRead ? [bytesOf(this.#req)] : super.chunks();
+  }
+
+  get wasParsed(): boolean {
+    return this.#wasRead && this.#req.body !== undefined && !Buffer.isBuffer(this.#req.body);
+  }
+
   override send(status: number, headers: OutgoingHeaders, body: Body): void {
     for (const name of ["set-cookie", "vary"]) {
       const [earlier, own] = [this.#res.getHeader(name), headers[name]];

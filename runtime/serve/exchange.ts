@@ -210,8 +210,12 @@ export class Exchange implements Receiver {
     [outer, ...inner]: readonly Around[],
     endpoint: Endpoint,
   ): Promise<unknown> {
-    return await (outer
-      ? outer(this.context, () => this.callWithin(inner, endpoint))
-      : endpoint.handler(this.context as never));
+    if (!outer) return await endpoint.handler(this.context as never);
+    return await outer(this.context, () => {
+      const result = this.callWithin(inner, endpoint);
+      // One that forgets to wait for it must not bring the process down.
+      result.catch(() => undefined);
+      return result;
+    });
   }
 }

@@ -109,6 +109,10 @@ export class FetchRequest implements Incoming {
       );
   }
 
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
+    return (this.#request.body ?? []) as AsyncIterable<Uint8Array> | [];
+  }
+
   send(status: number, headers: OutgoingHeaders, body: Body): void {
     this.respond?.(responseOf(this.method, status, headers, body));
   }

@@ -1,5 +1,5 @@
 import type { Endpoint } from "../endpoint.ts";
-import { Check } from "../schema/check.ts";
+import { Check, type Step } from "../schema/check.ts";
 import { fieldErrorOf, messageOf } from "../schema/faults.ts";
 import type { Failure } from "../types.ts";
 import type { Exchange } from "./exchange.ts";
@@ -52,11 +52,11 @@ function readBody(
     if (check.faults.length > 0) conclude(check, endpoint, receiver);
     else receiver.failed(error);
   };
-  const accept = (value: unknown): void => {
+  const accept = (value: unknown, asText?: Step): void => {
     check.part = "body";
-    check.convert = exchange.host.coerce;
+    check.convert = exchange.host.coerce || asText !== undefined;
     try {
-      exchange.context.body = body.check(value, check, undefined);
+      exchange.context.body = (asText ?? body.check)(value, check, undefined);
     } catch (error) {
       receiver.failed(error);
       return;

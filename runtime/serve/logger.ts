@@ -1,7 +1,8 @@
 import { destination, pino, stdSerializers, type DestinationStream, type Logger } from "pino";
 import type { LogSettings } from "../definition.ts";
 
-const SECRET = /authorization|cookie|passw(?:or)?d|secret|token$|credential|api[-_]?key|^session$/i;
+const SECRET =
+  /authorization|cookie|passw(?:or)?d|secret|token$|credential|(?:api|[-_])key$|^session$/i;
 const DEEPEST = 6;
 
 /** Keeps a secret out of the log however it is nested or spelled. */

@@ -107,6 +107,11 @@ export class NodeRequest implements Incoming {
     });
   }
 
+  async *chunks(): AsyncIterable<Uint8Array> {
+    // With `yield*`, an error of the reader would reach the stream and destroy it.
+    for await (const chunk of this.#req.iterator({ destroyOnReturn: false })) yield chunk as Buffer;
+  }
+
   send(status: number, headers: OutgoingHeaders, body: Body): void {
     const res = this.#res;
     const isStream = typeof body === "object" && "pipe" in body;

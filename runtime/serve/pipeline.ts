@@ -47,6 +47,7 @@ export class Pipeline {
   private readonly host: Host;
   private readonly endpoints: readonly Endpoint[];
   private readonly router: Router<Endpoint | Resource>;
+  private readonly fallbacks: readonly NonNullable<Feature["fallback"]>[];
   private readonly layers: Layers;
   private readonly driver: Driver | undefined;
   /** The app has layers of its own. */
@@ -63,6 +64,7 @@ export class Pipeline {
       outer: features.flatMap(({ layer }) => layer ?? []),
       inner: features.flatMap(({ inner }) => inner ?? []),
     };
+    this.fallbacks = features.flatMap(({ fallback }) => fallback ?? []);
     this.driver = driver;
     this.isLayered = this.layers.outer.length + this.layers.inner.length > 0;
     this.prefix = (host.options.prefix ?? "").replace(/^\/*/, "/").replace(/\/$/, "");
@@ -94,7 +96,10 @@ export class Pipeline {
       if (!request.url.startsWith(prefix) || !/^(?:[/?]|$)/.test(rest)) return [];
       request.url = rest.startsWith("/") ? rest : `/${rest}`;
     }
-    return this.router.find(request.method, pathOf(request), request.captures);
+    const path = pathOf(request);
+    const found = this.router.find(request.method, path, request.captures);
+    if (!isList(found) || found.length > 0) return found;
+    return this.fallbacks.map((fallback) => fallback(request.method, path)).find(Boolean) ?? found;
   }
 
   private open(request: Incoming, found: Found): Exchange {

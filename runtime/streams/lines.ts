@@ -1,0 +1,28 @@
+import type { Render } from "../endpoint.ts";
+import { checked, outputCheck } from "../response/checked.ts";
+import type { Step } from "../schema/check.ts";
+import { toJson } from "../schema/json-text.ts";
+import { Flow } from "./flow.ts";
+
+/** NDJSON: each item of a list on a line of its own. */
+export function lines(contentType: string, step: Step): Render {
+  return async (value, status, exchange) => {
+    const text = (item: unknown, index: number): string =>
+      `${toJson(checked(step, item, outputCheck(exchange.host.coerce), `Line ${index + 1}`))}\n`;
+    return { status, contentType, body: await new Flow(value, exchange, { text }).body() };
+  };
+}
+
+/** For the other types of a list that can be streamed. They need all its items first. */
+export function collected(render: Render): Render {
+  return async (value, status, exchange) => {
+    if (typeof value !== "object" || value === null || !(Symbol.asyncIterator in value))
+      return render(value, status, exchange);
+    const items: unknown[] = [];
+    for await (const item of value as AsyncIterable<unknown>) {
+      if (exchange.request.signal.aborted) break;
+      items.push(item);
+    }
+    return render(items, status, exchange);
+  };
+}

@@ -1,0 +1,104 @@
+// A request for a WebSocket goes the way of any other, and is upgraded where its answer would be sent.
+
+import type { ServerResponse } from "node:http";
+import { WebSocketServer } from "ws";
+import type { Endpoint, Layer, Render, Streamed } from "../endpoint.ts";
+import { isForeign } from "../features/origins.ts";
+import { failure } from "../response/failure.ts";
+import type { Exchange } from "../serve/exchange.ts";
+import { IS_NODE } from "../serve/message.ts";
+import { NodeRequest } from "../serve/node.ts";
+import { within } from "../serve/patience.ts";
+import { CLOSE, Connection, type Steps } from "./connection.ts";
+import { lasting, PATIENCE_MS } from "./flow.ts";
+
+/** Comes before the guards, which may read a cookie that another site has made the browser send. */
+export const upgradable: Layer = (exchange, next) => {
+  const { request, context, host } = exchange;
+  const refuse = (status: number, hint: string): ReturnType<Layer> =>
+    Promise.resolve(exchange.refusal(failure(status, hint)));
+  if (request.method !== "GET" || request.header("upgrade")?.toLowerCase() !== "websocket") {
+    context.res.setHeader("upgrade", "websocket");
+    return refuse(426, "This is a WebSocket");
+  }
+  if (!(request instanceof NodeRequest && IS_NODE))
+    return refuse(501, "A WebSocket needs the server of Node");
+  return isForeign(request, host)
+    ? refuse(403, "Cross-site request refused")
+    : lasting(exchange, next);
+};
+
+class Upgrade implements Streamed {
+  readonly length = undefined;
+  readonly finished: Promise<boolean>;
+  private readonly connection: Connection;
+  private readonly exchange: Exchange;
+  private finish: (whole: boolean) => void = () => undefined;
+
+  constructor(connection: Connection, exchange: Exchange) {
+    this.connection = connection;
+    this.exchange = exchange;
+    this.finished = new Promise((resolve) => (this.finish = resolve));
+  }
+
+  pipe({ req }: ServerResponse): void {
+    const { request, context } = this.exchange;
+    const { socket } = req;
+    if (socket.destroyed) return this.cancel();
+    socket.once("close", () => this.finish(true));
+    // What comes now is not for the parser of HTTP.
+    socket.removeAllListeners("data").removeAllListeners("end");
+    const server = new WebSocketServer({
+      noServer: true,
+      clientTracking: false,
+      maxPayload: request.limits.body,
+    });
+    server.on("headers", (lines) => {
+      for (const [name, values] of Object.entries(context.res.outgoing(undefined)))
+        lines.push(...[values].flat().map((value) => `${name}: ${value}`));
+    });
+    server.handleUpgrade(req, socket, Buffer.alloc(0), (ws) => {
+      ws.once("close", () => this.finish(true));
+      this.connection.attach(ws);
+    });
+  }
+
+  web(): never {
+    throw new TypeError("A Response cannot hold a WebSocket");
+  }
+
+  cancel(): void {
+    this.finish(false);
+  }
+}
+
+/**
+ * The handler starts before the upgrade, so that it can still refuse with a status. The upgrade
+ * follows as soon as it uses its socket.
+ */
+export function websocket<Context>(
+  handler: (context: Context) => unknown,
+  steps: Steps,
+): Pick<Endpoint, "handler" | "status" | "outcomes"> {
+  const render: Render = async (_, status, exchange) => {
+    const { context, host } = exchange;
+    let use = (): void => undefined;
+    const used = new Promise<void>((resolve) => (use = resolve));
+    const socket = new Connection(exchange, steps, use);
+    const running = (async () => await handler(Object.assign(context, { socket }) as Context))();
+    await within(PATIENCE_MS, Promise.race([used, running]));
+    const ended = running.then(
+      () => socket.close(),
+      (error: unknown) => socket.fail(error),
+    );
+    const end = (): Promise<void> => (
+      socket.close(CLOSE.goingAway, "The server is closing"),
+      ended
+    );
+    host.lingering.add(end);
+    void ended.then(() => host.lingering.delete(end));
+    if (host.closing) void end();
+    return { status, contentType: undefined, body: new Upgrade(socket, exchange) };
+  };
+  return { handler: () => undefined, status: 101, outcomes: { 101: { render } } };
+}
