@@ -66,10 +66,10 @@ function describe(problem: Problem, colors: Colors): string[] {
     : lines;
 }
 
-export function printProblems({ all }: Problems): void {
+export function printProblems({ all }: Problems, { excerpts = true } = {}): void {
   const colors = colorsOf(process.stderr);
   const errors = all.filter(isError).length;
-  warn(all.flatMap((problem) => describe(problem, colors)));
+  warn(all.flatMap((problem) => describe(problem, colors).slice(0, excerpts ? undefined : 1)));
   if (errors > 1) warn([counted(errors, "error")]);
 }
 

@@ -4,6 +4,7 @@ import { Command, Option } from "commander";
 import { OWN_PACKAGE } from "../generators/own-files.ts";
 import type { GenerateOptions } from "./commands/generate.ts";
 import type { InitOptions } from "./commands/init.ts";
+import type { ImportOptions } from "./commands/import.ts";
 
 function examples(...lines: readonly (readonly [string, string])[]): string {
   const width = Math.max(...lines.map(([command]) => command.length));
@@ -71,6 +72,22 @@ export function buildProgram(finish: (code: number) => void): Command {
     .action(async (options: GenerateOptions) => {
       const { generateCommand } = await import("./commands/generate.ts");
       finish(await generateCommand(start(), options));
+    });
+
+  program
+    .command("import")
+    .description("write a config and specs from an OpenAPI document")
+    .argument("<file>", "OpenAPI 3.0 or 3.1, or Swagger 2.0, in YAML or JSON")
+    .option("--out <dir>", "where to put them", ".")
+    .option("--force", "replace files that are in the way")
+    .option("--json", "print the result as JSON")
+    .addHelpText(
+      "after",
+      examples(["whelk import openapi.yaml --out my-api", 'then run "whelk generate" there']),
+    )
+    .action(async (file: string, options: ImportOptions) => {
+      const { importCommand } = await import("./commands/import.ts");
+      finish(await importCommand(start(), file, options));
     });
 
   const add = program.command("add").description("add a part to a project");

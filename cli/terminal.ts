@@ -52,3 +52,11 @@ export function progressOf(job: string): (done: number, total: number) => void {
     }
   };
 }
+
+/** Names the steps of a job, once it has taken a while. */
+export function stepsOf(): (step: string) => void {
+  const started = performance.now();
+  return (step) => {
+    if (performance.now() - started > 1000) warn([`${step}…`]);
+  };
+}

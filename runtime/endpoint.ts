@@ -95,11 +95,11 @@ export type ParameterReader = (request: Incoming, check: Check) => unknown;
 
 /**
  * Reads and parses a body, then calls exactly one of the callbacks. No bytes give `undefined`.
- * `asText` checks a value that came as text, in place of the endpoint's own step.
+ * `own` checks it in place of the endpoint's step. What came as text always converts.
  */
 export type BodyReader = (
   exchange: Exchange,
-  accept: (value: unknown, asText?: Step) => void,
+  accept: (value: unknown, own?: Step, isText?: boolean) => void,
   refuse: (error: unknown) => void,
 ) => void;
 

@@ -65,12 +65,13 @@ function readEvents(spec: EndpointSpec, at: Place, readers: BodyReaders): Answer
     return { name, schema: readMessage(value, readers) };
   });
   const headers = readParameters(spec.response_headers ?? [], "header", readers);
-  const media = [{ type: "text/event-stream", way: "events" as const }];
+  const body = listOf(events, at);
+  const media = [{ type: "text/event-stream", schema: body, way: "events" as const }];
   return {
     ...readResponses(spec, at, readers, {
       status: "200",
       description: undefined,
-      body: listOf(events, at),
+      body,
       headers,
       media,
     }),
@@ -125,14 +126,5 @@ export function readAnswers(
     return { status: undefined, responses: [] };
   }
   if (spec.websocket) return readSocket(spec, method, at, readers);
-  const stray = spec.request
-    ? undefined
-    : (spec.node.entries.get("request_content_type") ?? spec.node.entries.get("raw_body"));
-  if (stray)
-    readers.problems.add(
-      "missing-key",
-      stray.keyAt,
-      'This describes the "request", which is missing.',
-    );
   return spec.events ? readEvents(spec, at, readers) : readResponses(spec, at, readers);
 }

@@ -14,9 +14,10 @@ import type { Endpoint, Project, Resource } from "./project.ts";
 import { SchemaReader } from "./read-schema.ts";
 import type { Schema } from "./schema.ts";
 import { checkFilePlaces } from "./file-places.ts";
-import { JSON_FORMAT, MediaReader, YAML_FORMAT } from "./media.ts";
+import { JSON_FORMAT, YAML_FORMAT } from "./media.ts";
 import { SIMPLE, Styles } from "./styles.ts";
 import { within } from "./usage.ts";
+import { BodyReader } from "./bodies.ts";
 
 function collectRules(roots: readonly Schema[], problems: Problems): Project["rules"] {
   const users = new Map<string, Schema[]>();
@@ -85,7 +86,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   const guards = new Guards(config.guards ?? [], problems);
   const endpoints = new EndpointReader(spec.resources, spec.incomplete, guards, {
     ...readers,
-    media: new MediaReader(styles.formatters, problems),
+    bodies: new BodyReader(styles.formatters, readers),
   });
   const hooks = new PluginRegister("hook", problems);
   const hookNames = spec.resources.map(({ mount, content }) =>

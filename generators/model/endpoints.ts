@@ -6,7 +6,7 @@ import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { outlineOf, parsePath, parseRoute, placeholdersOf } from "../spec/route.ts";
 import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
-import { refuseEmpty } from "./check-schema.ts";
+import { placeOf } from "../spec/tree.ts";
 import type { Guards } from "./guards.ts";
 import { readAllParameters } from "./parameters.ts";
 import type { Endpoint, Requirement } from "./project.ts";
@@ -101,11 +101,17 @@ export class EndpointReader {
     inherited: readonly Requirement[],
     { name, at, value: spec }: Named<EndpointSpec>,
   ): Endpoint {
-    const { schemas, problems } = this.readers;
+    const { bodies, problems } = this.readers;
     const key = keyOf(resource, name);
     const route = this.route(spec, base);
-    const request = spec.request && schemas.read(spec.request);
-    if (request) refuseEmpty(request, problems);
+    const body = bodies.read(spec.request, spec.request_content_type, "input");
+    const request = body?.schema;
+    if (spec.raw_body && !request && !spec.raw)
+      problems.add(
+        "missing-key",
+        placeOf(spec.node, "raw_body"),
+        'This describes the "request", which is missing.',
+      );
     if (request && (route?.method === "GET" || route?.method === "HEAD")) {
       problems.add(
         "unusual-body",
@@ -126,7 +132,7 @@ export class EndpointReader {
       handler: this.handlerOf(key),
       parameters: readAllParameters(spec, route && placeholdersOf(route.path), this.readers),
       request,
-      requestMedia: request && this.readers.media.request(request, spec.request_content_type),
+      requestMedia: body?.media,
       rawBody: spec.raw_body ?? false,
       ...readAnswers(spec, route?.method ?? "GET", at, this.readers),
       guards: this.guards.ofEndpoint(inherited, spec),

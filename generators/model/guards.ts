@@ -15,7 +15,7 @@ const SCHEME_KEYS = {
   openIdConnect: [["openIdConnectUrl"], []],
 } as const;
 
-const FLOW_URLS = {
+export const FLOW_URLS = {
   authorizationCode: ["authorizationUrl", "tokenUrl"],
   clientCredentials: ["tokenUrl"],
   implicit: ["authorizationUrl"],

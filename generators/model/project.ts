@@ -43,6 +43,8 @@ export interface Response {
 export interface Media {
   /** As it was written, with any parameters. */
   readonly type: string;
+  /** That of the whole body, unless each type has its own. */
+  readonly schema: Schema;
   readonly way:
     Formatter | "urlencoded" | "multipart" | "file" | "text" | "csv" | "lines" | "events";
 }

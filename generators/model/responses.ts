@@ -4,10 +4,10 @@ import { readParameters, type Readers } from "./parameters.ts";
 import type { Endpoint, Response } from "./project.ts";
 import type { Schema } from "./schema.ts";
 import { resolve, said } from "./usage.ts";
-import type { MediaReader } from "./media.ts";
+import type { BodyReader } from "./bodies.ts";
 
 export interface BodyReaders extends Readers {
-  readonly media: MediaReader;
+  readonly bodies: BodyReader;
 }
 
 function bodyOf(schema: Schema): Response["body"] {
@@ -28,25 +28,10 @@ function checkBody({ status, body }: Response, at: Place, { problems }: Readers)
   );
 }
 
-function mediaOf(
-  body: Response["body"],
-  declared: EndpointSpec["response_content_type"],
-  { media, problems }: BodyReaders,
-): Response["media"] {
-  if (typeof body !== "string") return media.response(body, declared);
-  return (
-    declared &&
-    problems.add(
-      "bad-media-type",
-      declared.at,
-      "This response has no schema, so it has no media type of its own.",
-    )
-  );
-}
-
 function readMain(spec: EndpointSpec, at: Place, readers: BodyReaders): Response | undefined {
-  if (!spec.response) {
-    const stray = ["status", "response_headers", "response_content_type"]
+  const declared = readers.bodies.read(spec.response, spec.response_content_type, "output");
+  if (!declared) {
+    const stray = ["status", "response_headers"]
       .map((key) => spec.node.entries.get(key))
       .find(Boolean);
     if (stray)
@@ -55,20 +40,28 @@ function readMain(spec: EndpointSpec, at: Place, readers: BodyReaders): Response
         stray.keyAt,
         'This describes the "response", which is missing. If it has no body, write "response: empty".',
       );
+    // A range has no one status that a plain value could stand for.
+    if (
+      spec.responses?.some(
+        ({ name, value }) =>
+          /^[23]xx$/i.test(name) || (name === "default" && (value.schema ?? value.content_type)),
+      )
+    )
+      return undefined;
     return readers.problems.add(
       "no-response",
       at,
       'With no "response", this endpoint can only answer with its other "responses" or an error. If it has no body, write "response: empty".',
     );
   }
-  const schema = readers.schemas.read(spec.response, { mayBeEmpty: true });
+  const { schema, media } = declared;
   const body = bodyOf(schema);
   const main = {
     status: String(spec.status?.value ?? (body === "none" ? 204 : 200)),
     description: said(schema, "description"),
     body,
     headers: readParameters(spec.response_headers ?? [], "header", readers),
-    media: mediaOf(body, spec.response_content_type, readers),
+    media,
   };
   checkBody(main, spec.status?.at ?? at, readers);
   return main;
@@ -103,23 +96,16 @@ export function readResponses(
       problems.add("duplicate-name", statusAt, `The status ${status} is declared twice.${advice}`);
       continue;
     }
+    const declared = readers.bodies.read(value.schema, value.content_type, "output");
     const response = known ?? {
       status,
       description: undefined,
-      body: value.schema
-        ? bodyOf(readers.schemas.read(value.schema, { mayBeEmpty: true }))
-        : /^[23]/.test(status)
-          ? "none"
-          : "wrapper",
+      body: declared ? bodyOf(declared.schema) : /^[23]/.test(status) ? "none" : "wrapper",
       headers: readParameters(value.headers ?? [], "header", readers),
+      media: declared?.media,
     };
     if (!known) checkBody(response, statusAt, readers);
-    const media = known ? known.media : mediaOf(response.body, value.content_type, readers);
-    responses.set(status, {
-      ...response,
-      media,
-      description: value.description ?? response.description,
-    });
+    responses.set(status, { ...response, description: value.description ?? response.description });
   }
   return { status: main && Number(main.status), responses: [...responses.values()] };
 }

@@ -2,6 +2,7 @@ import {
   LOCATIONS,
   type Endpoint,
   type Location,
+  type Media,
   type Parameter,
   type Project,
   type Resource,
@@ -50,8 +51,8 @@ function serialization({ schema, style, explode }: Parameter, location: Location
 }
 
 /** Tools know a file of any type as a stream of bytes. */
-export function shownType(type: string): string {
-  return type === "*/*" ? BYTES : type;
+export function shownType(type: string, way: Media["way"]): string {
+  return way === "file" && type === "*/*" ? BYTES : type;
 }
 
 function encodingOf(request: Schema): JsonObject | undefined {
@@ -84,15 +85,20 @@ function describeRequest(
   { schemas }: Describers,
 ): JsonObject | undefined {
   if (!request) return undefined;
-  const schema = schemas.describe(request, { view: "input", hint: `${operationId}_request` });
+  const describe = (schema: Schema): JsonObject =>
+    schemas.describe(schema, { view: "input", hint: `${operationId}_request` });
+  const whole = requestMedia ? undefined : describe(request);
   return defined({
     description: said(request, "description"),
     required: isRequired(request),
     content: Object.fromEntries(
-      requestMedia?.map(({ type, way }) => [
-        shownType(type),
-        defined({ schema, encoding: way === "multipart" ? encodingOf(request) : undefined }),
-      ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema }]),
+      requestMedia?.map(({ type, way, schema }) => [
+        shownType(type, way),
+        defined({
+          schema: describe(schema),
+          encoding: way === "multipart" ? encodingOf(schema) : undefined,
+        }),
+      ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema: whole }]),
     ),
   });
 }

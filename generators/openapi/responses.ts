@@ -62,13 +62,13 @@ function contentOf(
   const content = new Map<string, JsonObject[]>();
   if (typeof body !== "string") {
     const hint = `${endpoint.operationId}_${status}`;
-    const plain = describers.schemas.describe(body, { view: "output", hint });
-    for (const { type, way } of response.media ?? [
-      { type: resource.formatter.contentType, way: resource.formatter },
+    for (const { type, way, schema } of response.media ?? [
+      { type: resource.formatter.contentType, way: resource.formatter, schema: body },
     ]) {
+      const plain = describers.schemas.describe(schema, { view: "output", hint });
       const wraps = status.startsWith("2") && typeof way !== "string";
       const shown = way === "file" ? FILE : way === "csv" ? { type: "string" } : plain;
-      content.set(shownType(type), [
+      content.set(shownType(type, way), [
         wraps ? wrapped(plain, resource.wrapper, hint, describers) : shown,
       ]);
     }

@@ -46,8 +46,7 @@ function headerOf(type: string): string {
 }
 
 function renderIn(
-  { type, way }: Media,
-  body: Schema,
+  { type, way, schema: body }: Media,
   hint: string,
   { events = [] }: Endpoint,
   wiring: Wiring,
@@ -103,7 +102,7 @@ function renderOf(
   const renders = media
     .filter(({ way }) => way !== "file")
     .map((one) => {
-      const render = renderIn(one, body, hint, endpoint, wiring);
+      const render = renderIn(one, hint, endpoint, wiring);
       return [
         essenceOf(one.type),
         streams && one.way !== "lines"

@@ -3,7 +3,7 @@ import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
 import { essenceOf, filesIn } from "../model/media.ts";
 import type { Endpoint, Media } from "../model/project.ts";
 import type { Schema } from "../model/schema.ts";
-import { alternativesOf, propertiesIn, resolve } from "../model/usage.ts";
+import { alternativesOf, propertiesIn } from "../model/usage.ts";
 import type { JsonObject } from "../spec/tree.ts";
 import type { Wiring } from "./resource.ts";
 
@@ -45,34 +45,32 @@ export function formShapes(request: Schema): JsonObject[] {
 }
 
 function readerOf(
-  { way }: Media,
-  request: Schema,
+  { way, schema }: Media,
   { name, rawBody }: Endpoint,
+  isOwn: boolean,
   { module, checks, styles }: Wiring,
 ): string {
   const call = (from: string, own: string, argument: string): string =>
     `${module.runtime(from, own)}(${argument}${rawBody ? ", true" : ""})`;
   const decoded = (decoder: string): string => call("request/by-type", "decoded", decoder);
-  if (typeof way !== "string") return decoded(styles.decoder(way, module));
-  if (way === "file")
-    return call(
+  const shapes = (): string =>
+    module.constant(`${name} fields`, `${literal(formShapes(schema))} as const`);
+  let reader: string;
+  if (typeof way !== "string") reader = decoded(styles.decoder(way, module));
+  else if (way === "file")
+    reader = call(
       "forms/binary",
       "binary",
-      String(loosest(filesIn(request).map(({ maxSize }) => maxSize))),
+      String(loosest(filesIn(schema).map(({ maxSize }) => maxSize))),
     );
-  const shapes = (): string =>
-    module.constant(`${name} fields`, `${literal(formShapes(request))} as const`);
-  let reader: string;
-  if (way === "multipart") reader = call("forms/multipart", "multipart", shapes());
+  else if (way === "multipart") reader = call("forms/multipart", "multipart", shapes());
   else if (way === "urlencoded")
     reader = decoded(`${module.runtime("forms/urlencoded", "urlencodedDecoder")}(${shapes()})`);
   else reader = decoded(module.runtime("request/by-type", "textDecoder"));
-  const step = rootStep(
-    request,
-    `${name} ${resolve(request).kind === "object" ? "form" : "text"}`,
-    checks.body(module, "parse"),
-  );
-  return `${module.runtime("request/by-type", "asText")}(${reader}, ${step})`;
+  const isText = typeof way === "string" && way !== "file";
+  if (!isText && !isOwn) return reader;
+  const step = rootStep(schema, `${name} request`, checks.body(module, isText ? "parse" : "read"));
+  return `${module.runtime("request/by-type", "checkedBy")}(${reader}, ${step}${isText ? ", true" : ""})`;
 }
 
 /** The `body` of an endpoint. */
@@ -81,11 +79,12 @@ export function requestBodyOf(endpoint: Endpoint, wiring: Wiring): string | unde
   const { resource, module, checks, styles } = wiring;
   if (!request) return undefined;
   const keeps = rawBody ? ", true" : "";
+  const usual = requestMedia?.[0]?.schema ?? request;
   let read: string;
   if (requestMedia) {
     const readers = requestMedia.map(
       (media) =>
-        `${stringLiteral(essenceOf(media.type))}: ${readerOf(media, request, endpoint, wiring)}`,
+        `${stringLiteral(essenceOf(media.type))}: ${readerOf(media, endpoint, media.schema !== usual, wiring)}`,
     );
     read = module.constant(
       `${name} reader`,
@@ -98,5 +97,5 @@ export function requestBodyOf(endpoint: Endpoint, wiring: Wiring): string | unde
       `${module.runtime("request/body", "bodyReader")}([${decoders.join(", ")}]${keeps})`,
     );
   }
-  return `body: { read: ${read}, check: ${rootStep(request, `${name} request`, checks.body(module, "read"))} }`;
+  return `body: { read: ${read}, check: ${rootStep(usual, `${name} request`, checks.body(module, "read"))} }`;
 }

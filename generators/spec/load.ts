@@ -215,7 +215,7 @@ class Loader {
     const mark = openapiMark(root);
     if (!mark) return shape.read(root, this.problems, path);
     const message =
-      'This is an OpenAPI document, which Whelk writes but does not read. Move it away, and declare its operations under "endpoints" in a resource file.';
+      'This is an OpenAPI document, not a spec. Move it away, and turn it into specs with "whelk import".';
     return this.problems.add("foreign-syntax", mark, message);
   }
 }

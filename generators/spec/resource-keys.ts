@@ -9,6 +9,7 @@ import {
   integer,
   located,
   mediaRange,
+  mismatch,
   oneOrMore,
   text,
   word,
@@ -38,7 +39,33 @@ const parameters: typeof parameterRecord = {
   },
 };
 
-const mediaTypes = located(oneOrMore(mediaRange));
+/** A media type, and its schema if it has one of its own. */
+export interface MediaEntry {
+  readonly type: string;
+  readonly schema?: Node;
+}
+
+const typeList = oneOrMore(mediaRange);
+
+const mediaTypes = located<MediaEntry[]>({
+  editor: { anyOf: [typeList.editor, schemas.editor] },
+  read(node, problems, name) {
+    if (
+      (node.kind === "list" && node.items.length === 0) ||
+      (node.kind === "map" && node.entries.size === 0)
+    )
+      return mismatch(node, problems, name, "at least one media type");
+    if (node.kind !== "map") return typeList.read(node, problems, name)?.map((type) => ({ type }));
+    return [...node.entries].flatMap(([text, { keyAt, value }]) => {
+      const type = mediaRange.read(
+        { kind: "scalar", at: keyAt, value: text, text },
+        problems,
+        name,
+      );
+      return type === undefined ? [] : [{ type, schema: value }];
+    });
+  },
+});
 
 const websocketKeys = {
   receive: key(schema, "The messages that a client may send."),

@@ -47,7 +47,8 @@ function valueType(
   module: Module,
 ): string {
   if (typeof body === "string") return body === "none" ? "undefined" : "string | undefined";
-  const list = resolve(body);
+  const lines = media?.find(({ way }) => way === "lines");
+  const list = lines && resolve(lines.schema);
   if (events && media?.[0]?.way === "events") {
     const members = events.map(
       ({ name, schema }) =>
@@ -55,8 +56,7 @@ function valueType(
     );
     return `AsyncIterable<${members.join(" | ")}>`;
   }
-  const isStreamed = list.kind === "array" && media?.some(({ way }) => way === "lines");
-  return isStreamed
+  return list?.kind === "array"
     ? `${writer.root(body)} | AsyncIterable<${writer.type(list.items)}>`
     : writer.root(body);
 }

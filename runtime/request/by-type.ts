@@ -35,9 +35,10 @@ export function decoded(decoder: Decoder, keepsBytes = false): BodyReader {
   return bodyReader([{ ...decoder, accepts: () => true }], keepsBytes);
 }
 
-/** What `reader` gives is text, which always converts. */
-export function asText(reader: BodyReader, step: Step): BodyReader {
-  return (exchange, accept, refuse) => reader(exchange, (value) => accept(value, step), refuse);
+/** For a type with a schema of its own, or one whose values are text. */
+export function checkedBy(reader: BodyReader, step: Step, isText = false): BodyReader {
+  return (exchange, accept, refuse) =>
+    reader(exchange, (value) => accept(value, step, isText), refuse);
 }
 
 export const textDecoder: Decoder = { accepts: () => true, decode: decodeText };

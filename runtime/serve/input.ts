@@ -52,11 +52,11 @@ function readBody(
     if (check.faults.length > 0) conclude(check, endpoint, receiver);
     else receiver.failed(error);
   };
-  const accept = (value: unknown, asText?: Step): void => {
+  const accept = (value: unknown, own?: Step, isText = false): void => {
     check.part = "body";
-    check.convert = exchange.host.coerce || asText !== undefined;
+    check.convert = exchange.host.coerce || isText;
     try {
-      exchange.context.body = (asText ?? body.check)(value, check, undefined);
+      exchange.context.body = (own ?? body.check)(value, check, undefined);
     } catch (error) {
       receiver.failed(error);
       return;

@@ -1,0 +1,3 @@
+declare module "swagger2openapi" {
+  export function convertObj(document: object, options: object): Promise<{ openapi: object }>;
+}
