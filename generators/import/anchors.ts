@@ -22,12 +22,18 @@ function slotsIn(holder: Spec[string], name: (key: string) => string): Slot[] {
 /** A resource in which equal headers, responses and parameters are one object each, listed at its top. */
 export function withShared(resource: Spec): Spec {
   const endpoints = Object.values(resource["endpoints"] ?? {}) as Spec[];
-  const responses = endpoints.flatMap((endpoint) => slotsIn(endpoint["responses"], (status) => `response ${status}`));
+  const responses = endpoints.flatMap((endpoint) =>
+    slotsIn(endpoint["responses"], (status) => `response ${status.toLowerCase()}`),
+  );
   const headers = [
     ...endpoints.map((endpoint): Slot => [endpoint, "response_headers", "headers"]),
     ...responses.map(([holder, status]): Slot => [holder[status] as Spec, "headers", "headers"]),
   ];
-  const parameters = endpoints.flatMap((endpoint) => Object.values(endpoint["parameters"] ?? {}).flatMap((group: Spec) => slotsIn(group, (name) => name)));
+  const parameters = endpoints.flatMap((endpoint) =>
+    Object.values(endpoint["parameters"] ?? {}).flatMap((group: Spec) =>
+      slotsIn(group, (name) => name),
+    ),
+  );
   const equal = new Map<string, Slot[]>();
   for (const slot of [...headers, ...parameters, ...responses]) {
     const text = toJson(slot[0][slot[1]]);
@@ -36,10 +42,17 @@ export function withShared(resource: Spec): Spec {
   const names = new Names({ caseBlind: false });
   let aliased = 0;
   const shared = [...equal].flatMap(([text, [first, ...others]]) => {
-    if (!first || others.length === 0 || (aliased += text.length * (others.length + 1)) > MOST_ALIASED) return [];
+    if (
+      !first ||
+      others.length === 0 ||
+      (aliased += text.length * (others.length + 1)) > MOST_ALIASED
+    )
+      return [];
     const value = first[0][first[1]];
     for (const [holder, key] of others) holder[key] = value;
     return [[names.claim(snakeCase(wordsIn(first[2]), "part")), value]];
   });
-  return shared.length > 0 ? { [SHARED]: Object.fromEntries(shared) as Spec, ...resource } : resource;
+  return shared.length > 0
+    ? { [SHARED]: Object.fromEntries(shared) as Spec, ...resource }
+    : resource;
 }

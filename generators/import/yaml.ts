@@ -1,6 +1,16 @@
 // Specs as a person would type them.
 
-import { Alias, Document, isAlias, isMap, isScalar, isSeq, Scalar, type YAMLMap, type YAMLSeq } from "yaml";
+import {
+  Alias,
+  Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Scalar,
+  type YAMLMap,
+  type YAMLSeq,
+} from "yaml";
 import { isJsonObject, isList, type Json } from "../spec/tree.ts";
 import type { Spec } from "./document.ts";
 import { SHARED } from "./anchors.ts";
@@ -25,7 +35,11 @@ function rank(key: string): number {
 }
 
 /** `aliases` has the name of each shared part. Its first use is the one at the top of the file. */
-function shortened(value: Json | undefined, isSchema: (value: object) => boolean, aliases: Map<unknown, { name: string; isKnown?: true }>): unknown {
+function shortened(
+  value: Json | undefined,
+  isSchema: (value: object) => boolean,
+  aliases: Map<unknown, { name: string; isKnown?: true }>,
+): unknown {
   if (isList(value)) return value.map((item) => shortened(item, isSchema, aliases) ?? null);
   if (!isJsonObject(value)) return value;
   const shared = aliases.get(value);
@@ -41,7 +55,9 @@ function shortened(value: Json | undefined, isSchema: (value: object) => boolean
       .sort(([one], [other]) => rank(one) - rank(other));
     if (entries.length === 1 && value["type"] !== undefined) return value["type"];
   }
-  return Object.fromEntries(entries.map(([key, field]) => [key, shortened(field, isSchema, aliases)]));
+  return Object.fromEntries(
+    entries.map(([key, field]) => [key, shortened(field, isSchema, aliases)]),
+  );
 }
 
 /** The length of a node on one line. */
@@ -63,7 +79,8 @@ const LISTED = /^(?:resources|endpoints|guards|properties|responses|x-shared)$/;
 /** People write `{ a: 1 }` but `[a]`, and the package has one setting for both. */
 function pad(node: YAMLMap | YAMLSeq, flowCollectionPadding: string): void {
   const write = node.toString.bind(node);
-  node.toString = (context, ...rest) => write(context && { ...context, flowCollectionPadding }, ...rest);
+  node.toString = (context, ...rest) =>
+    write(context && { ...context, flowCollectionPadding }, ...rest);
 }
 
 function layOut(node: unknown, indent: number, column: number, mayFlow: boolean): void {

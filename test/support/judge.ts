@@ -65,7 +65,13 @@ function plain(schema, document, view) {
     isOld && schema.$ref ? { $ref: schema.$ref, nullable: schema.nullable } : schema;
   for (const key of Object.keys(own))
     if (/^(?:x-|discriminator$|examples?$|default$|\$id$|id$)/.test(key)) delete own[key];
-  if (nullable && Object.keys(own).every((key) => key === "description")) return { type: "null" };
+  // As a member of a union, `{ nullable: true }` stands for null.
+  for (const key of ["oneOf", "anyOf"].filter((one) => own[one]))
+    own[key] = own[key].map((member) =>
+      member.nullable && Object.keys(member).every((one) => /^(?:nullable|description)$/.test(one))
+        ? { type: "null" }
+        : member,
+    );
   for (const key of SUBSCHEMAS.filter((one) => one in own))
     own[key] = plain(own[key], document, view);
   const mark = view === "input" ? "readOnly" : "writeOnly";
@@ -91,7 +97,8 @@ function plain(schema, document, view) {
   }
   if (!CHECKED.includes(own.format)) delete own.format;
   if (own.enum?.length === 0) delete own.enum;
-  if (own.$ref) own.$ref = `urn:whelk:source#/$defs/${encodeURIComponent(own.$ref).replaceAll("%", "_")}`;
+  if (own.$ref)
+    own.$ref = `urn:whelk:source#/$defs/${encodeURIComponent(own.$ref).replace(/[%~]/g, "_")}`;
   if (view === "output" && own.oneOf)
     [own.allOf, own.oneOf] = [[...(own.allOf ?? []), { anyOf: own.oneOf }], undefined];
   return nullable && own.enum?.includes(null) !== false ? { anyOf: [{ type: "null" }, own] } : own;
@@ -115,7 +122,7 @@ export function judgeOf(document, view) {
   );
   const $defs = Object.fromEntries(
     [...refs].map((ref) => [
-      encodeURIComponent(ref).replaceAll("%", "_"),
+      encodeURIComponent(ref).replace(/[%~]/g, "_"),
       plain(at(document, ref), document, view),
     ]),
   );

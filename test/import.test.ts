@@ -1,0 +1,166 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { compareVerdicts, outlineDifferences, sourceAt } from "./support/imported.ts";
+import { fixture, handlerFile, project } from "./support/project.ts";
+import { start } from "./support/server.ts";
+
+async function imported(file) {
+  const copy = fixture("import");
+  const { code, stdout, stderr } = await copy.whelk("import", file, "--json");
+  expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+  return { copy: await copy.generate(), ...JSON.parse(stdout) };
+}
+
+test.each(["corners.yaml", "swagger.json", "split/openapi.yaml"])(
+  "%s gives a project that compiles, has its outline and judges values as Ajv does",
+  async (file) => {
+    const { copy, differences } = await imported(file);
+    const source = await sourceAt(copy.path(file));
+    expect(await copy.typeErrors()).toEqual([]);
+    expect(outlineDifferences(source, copy.document)).toEqual([]);
+    const { valid, invalid, disagreements } = await compareVerdicts(source, differences, copy);
+    expect(disagreements).toEqual([]);
+    expect(Math.min(valid, invalid)).toBeGreaterThan(0);
+  },
+);
+
+describe("a document of corner cases", () => {
+  let copy, problems, server;
+  beforeAll(async () => {
+    ({ copy, problems } = await imported("corners.yaml"));
+    copy.write({
+      "src/handlers/shapes/list.ts": handlerFile(
+        "({ query, cookies }) => ({ ...query, ...cookies })",
+      ),
+      "src/handlers/shapes/read.ts": handlerFile(
+        "({ params, res }) => res.setHeader('Location', `/${params.ending}/${params.name}`)",
+      ),
+      "src/handlers/notes/replace.ts": handlerFile("() => {}"),
+    });
+    server = await start(copy);
+  });
+  afterAll(() => server?.stop());
+
+  test("each difference is told with its line", () => {
+    const lines = copy.read("corners.yaml").split("\n");
+    const told = problems.map(({ code, line, column }) => [
+      code,
+      /^\w+/.exec(lines[line - 1].slice(column - 1))?.[0],
+    ]);
+    expect(told).toEqual([
+      ["not-enforced", "callbacks"],
+      ["not-enforced", "not"],
+      ["not-enforced", "prefixItems"],
+      ["not-enforced", "patternProperties"],
+      ["not-imported", "default"],
+      ["not-enforced", "webhooks"],
+      ["not-imported", "file"],
+    ]);
+  });
+
+  test("the specs use extends, short forms and names from the routes", () => {
+    const { endpoints } = parse(copy.read("resources/shapes.yaml"));
+    expect(Object.keys(endpoints)).toEqual(["list", "add", "read"]);
+    expect(endpoints.add).toMatchObject({
+      id: "addShape",
+      request: "Shape",
+      status: 201,
+      guards: ["key"],
+    });
+    expect(parse(copy.read("schemas/shapes.yaml")).Circle).toMatchObject({ extends: "Named" });
+  });
+
+  test("callbacks, webhooks and the version stay in the document", () => {
+    const { paths, webhooks, info } = copy.document;
+    expect(Object.keys(paths["/shapes"].post.callbacks.drawn)).toEqual(["{$request.body#/url}"]);
+    expect(webhooks.shapeGone.post.requestBody.content["application/json"].schema).toEqual({
+      $ref: "#/components/schemas/Shape",
+    });
+    expect(info.version).toBe("1.10");
+  });
+
+  test("cookies, objects and styles are read", async () => {
+    const { body } = await server.send("GET /shapes?filter[sides]=4&size=2&ids=1|2", {
+      headers: { cookie: "theme=dark" },
+    });
+    expect(body).toEqual({ filter: { sides: 4 }, page: { size: 2 }, ids: [1, 2], theme: "dark" });
+    expect((await server.send("GET /shapes")).body.error).toBe(
+      "Cookie parameters error at: object[theme]->required",
+    );
+  });
+
+  test("a mixed segment is routed, and redirects", async () => {
+    const { status, headers } = await server.send("GET /shapes/star.svg");
+    expect([status, headers.location]).toEqual([302, "/svg/star"]);
+  });
+
+  test("a guard that is not filled in lets no one in", async () => {
+    expect((await server.send("POST /shapes", { json: {} })).status).toBe(401);
+    expect(
+      (await server.send("POST /shapes", { json: {}, headers: { "x-key": "k" } })).status,
+    ).toBe(501);
+  });
+
+  test.each([
+    ["application/json", '{"text":"a long one","point":[1,"a"],"labels":{"x-a":"b"}}', 204],
+    ["application/json", '{"text":"a","point":[1,"a",2]}', 400],
+    ["application/json", '{"text":"a","labels":{"x-a":1}}', 400],
+    ["application/json", '{"text":"a","size":"2"}', 400],
+    ["text/plain", "short", 204],
+    ["text/plain", "too long", 400],
+  ])(
+    "each media type has its own schema, and types are exact: %s %s",
+    async (type, body, status) => {
+      expect(
+        (await server.send("PUT /notes", { body, headers: { "content-type": type } })).status,
+      ).toBe(status);
+    },
+  );
+});
+
+test("nothing is replaced without --force", async () => {
+  const copy = fixture("import").write({ "api/resources/pets.yaml": "# mine\n" });
+  const before = copy.state();
+  const refused = await copy.whelk("import", "swagger.json", "--out", "api");
+  expect([refused.code, refused.stderr]).toEqual([
+    1,
+    expect.stringContaining("resources/pets.yaml error file-exists"),
+  ]);
+  expect(copy.state()).toEqual(before);
+  expect((await copy.whelk("import", "swagger.json", "--out", "api", "--force")).stdout).toContain(
+    "Imported 2 operations",
+  );
+  expect(copy.read("api/resources/pets.yaml")).toContain("replacePet");
+});
+
+test.each([
+  ["a URL", "https://example.invalid/pet.yaml"],
+  ["a missing file", "pet.yaml"],
+  ["a missing schema", "#/components/schemas/Pet"],
+])("a reference to %s is reported, and the operation is kept", async (_, $ref) => {
+  const responses = {
+    200: { description: "OK", content: { "application/json": { schema: { $ref } } } },
+  };
+  const copy = project({
+    "api.json": { openapi: "3.1.0", paths: { "/pets": { get: { responses } } } },
+  });
+  const { code, stderr } = await copy.whelk("import", "api.json");
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringMatching(/^api\.json:12:\d+ warning not-enforced/),
+  ]);
+  expect(Object.keys((await copy.generate()).document.paths)).toEqual(["/pets"]);
+});
+
+test.each([
+  ["title: Not one\n", "missing-key"],
+  ["openapi: 4.0.0\n", "unsupported"],
+  ["openapi: [3\n", "syntax"],
+])("%j is refused, and nothing is written", async (text, code) => {
+  const copy = project({ "api.yaml": text });
+  expect(await copy.whelk("import", "api.yaml")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(`${code}:`),
+  });
+  expect(copy.files()).toEqual(["api.yaml"]);
+});
