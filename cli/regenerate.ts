@@ -3,14 +3,14 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { generate } from "../generators/generate.ts";
-import type { Project } from "../generators/model/project.ts";
 import { isKnown, versionOf } from "../generators/own-files.ts";
 import { normalized } from "../generators/plan/manifest.ts";
 import { planChanges, type Plan } from "../generators/plan/plan.ts";
 import type { Problems } from "../generators/spec/problems.ts";
 import { applyPlan } from "./apply.ts";
+import { Cache } from "./cache.ts";
 import { Folder, type Pending } from "./disk.ts";
+import { expectShortRun } from "./engine.ts";
 import { progressOf } from "./terminal.ts";
 
 export interface RunOptions {
@@ -24,7 +24,6 @@ export interface RunOptions {
 
 export interface Run {
   readonly root: string;
-  readonly project: Project;
   readonly plan: Plan;
   /** What `npm install` must be given, since an existing package.json is never edited. */
   readonly missing: readonly string[];
@@ -53,6 +52,11 @@ function missingPackages(manifest: string, needed: readonly string[]): string[] 
 
 let imports = 0;
 
+/** Loads a project's modules afresh each time. */
+export function importerOf(root: string): (path: string) => Promise<unknown> {
+  return (path) => import(`${pathToFileURL(resolve(root, path)).href}?${++imports}`);
+}
+
 /** Gives `undefined`, with the disk as it was, if `problems` has an error. */
 export async function regenerate(
   root: string,
@@ -61,29 +65,44 @@ export async function regenerate(
 ): Promise<Run | undefined> {
   const { force = false, dry = false, pending = [] } = options;
   const disk = new Folder(root, problems, pending);
-  const load = (path: string): Promise<unknown> =>
-    import(`${pathToFileURL(resolve(root, path)).href}?${++imports}`);
-  const generated = await generate(disk, load, problems);
-  const plan =
-    generated &&
-    (await planChanges(
-      generated.outputs,
-      disk,
-      { force, progress: progressOf("Formatting") },
-      problems,
-    ));
-  if (!generated || !plan) return undefined;
-  const manifest =
-    plan.created.find(({ path }) => path === "package.json")?.text ?? disk.text("package.json");
-  const missing = missingPackages(manifest ?? "{}", generated.packages);
-  if (!dry && !applyPlan(root, plan, pending, problems)) return undefined;
-  return {
-    root,
-    project: generated.project,
-    plan,
-    missing,
-    isInstalled: existsSync(join(root, "node_modules")),
+  const cache = new Cache(root, disk);
+  const runOf = (plan: Plan, packages: readonly string[]): Run => {
+    const manifest =
+      plan.created.find(({ path }) => path === "package.json")?.text ?? disk.text("package.json");
+    return {
+      root,
+      plan,
+      missing: missingPackages(manifest ?? "{}", packages),
+      isInstalled: existsSync(join(root, "node_modules")),
+    };
   };
+  const last = pending.length === 0 ? cache.settled() : undefined;
+  if (last) {
+    for (const { code, at, message, related } of last.warnings)
+      problems.add(code, at, message, related);
+    return runOf({ created: [], updated: [], removed: [], orphans: [] }, last.packages);
+  }
+  const tick = cache.isLight ? expectShortRun() : undefined;
+  const show = progressOf("Formatting");
+  const progress = (done: number, total: number): void => {
+    tick?.();
+    show(done, total);
+  };
+  const { generate } = await import("../generators/generate.ts");
+  const generated = await generate(cache.files, importerOf(root), problems);
+  if (!generated) return undefined;
+  const { project, outputs, stubs, packages } = generated;
+  const plan = await planChanges(
+    outputs,
+    disk,
+    { force, layouts: cache.layouts, progress },
+    problems,
+  );
+  if (!plan || (!dry && !applyPlan(root, plan, pending, problems))) return undefined;
+  // A transform is code, and may give another result each time.
+  if (!dry)
+    cache.save(project.openapi.transform ? undefined : { stubs, packages, warnings: problems.all });
+  return runOf(plan, packages);
 }
 
 export function changesAnything({ created, updated, removed, manifest }: Plan): boolean {

@@ -45,10 +45,12 @@ export function progressOf(job: string): (done: number, total: number) => void {
   return (done, total) => {
     if (done === total) {
       if (shown && stderr.isTTY) stderr.write("\r\u001b[K");
+      shown = false;
     } else if (performance.now() >= next) {
       shown = true;
       next = performance.now() + (stderr.isTTY ? 100 : LOG_PAUSE_MS);
-      stderr.write(stderr.isTTY ? `\r${job} ${done} of ${total}` : `${job} ${done} of ${total}\n`);
+      const line = `${job} ${Math.floor((100 * done) / total)}%`;
+      stderr.write(stderr.isTTY ? `\r${line}` : `${line}\n`);
     }
   };
 }

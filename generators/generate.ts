@@ -16,7 +16,8 @@ import { appFile } from "./server/app-file.ts";
 import { resourceFile } from "./server/resource.ts";
 import { runtimeFiles } from "./server/runtime-files.ts";
 import { Styles } from "./server/styles.ts";
-import { loadSpec, type ProjectFiles } from "./spec/load.ts";
+import type { ProjectFiles } from "./spec/files.ts";
+import { loadSpec } from "./spec/load.ts";
 import type { Problems } from "./spec/problems.ts";
 import { stubFiles } from "./stubs/stubs.ts";
 import { resourceTypes, type EndpointTypes } from "./types/endpoint-types.ts";
@@ -27,6 +28,8 @@ export interface Generated {
   readonly project: Project;
   /** Not yet formatted. */
   readonly outputs: readonly Output[];
+  /** Those of the outputs that a user fills in. */
+  readonly stubs: readonly Output[];
   /** What the server needs from npm. */
   readonly packages: readonly string[];
 }
@@ -87,12 +90,8 @@ export async function generate(
     ...serverFiles(project, document),
     ...documentFiles(document, project),
   ];
-  const outputs = [
-    ...code,
-    ...runtimeFiles(code, project),
-    ...editorSchemas(),
-    ...stubFiles(project),
-  ];
+  const stubs = stubFiles(project);
+  const outputs = [...code, ...runtimeFiles(code, project), ...editorSchemas(), ...stubs];
   const packages = packagesOf(outputs);
   if (!files.list("").includes("package.json")) {
     outputs.push(
@@ -103,5 +102,5 @@ export async function generate(
       ),
     );
   }
-  return { project, outputs, packages };
+  return { project, outputs, stubs, packages };
 }

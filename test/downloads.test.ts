@@ -89,6 +89,7 @@ test("a static folder has an index and cache settings", async () => {
   });
   expect(await (await fetch(`${server.url}/assets/a b?x=1`)).text()).toBe("inner");
   expect((await server.send("GET /assets?x=1")).headers.location).toBe("./assets/?x=1");
+  expect((await server.send("GET /assets/digits.txt/")).type).toBe("text/plain");
   expect((await server.send("POST /assets/digits.txt")).status).toBe(404);
 });
 

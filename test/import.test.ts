@@ -118,6 +118,41 @@ describe("a document of corner cases", () => {
   );
 });
 
+describe("a document with slips", () => {
+  let copy, server;
+  beforeAll(async () => {
+    ({ copy } = await imported("slips.yaml"));
+    server = await start(copy);
+  });
+  afterAll(() => server?.stop());
+
+  test.each([
+    ["GET /closed", undefined, "Unauthorized"],
+    ["PUT /closed", undefined, "Unauthorized"],
+    ["POST /pets", undefined, "Query parameters error at: object[count]->required"],
+    ["POST /pets?count=x", undefined, "Query parameters error at: object[count]->number"],
+    ["POST /pets?count=1", { kind: "cat", lives: 3, port: 80 }, "Not Implemented"],
+    ["POST /pets?count=1", { kind: "Dog", barks: true }, "Not Implemented"],
+    ["POST /pets?count=1", { kind: "cat", lives: "3" }, "Content error at: object[lives]->number"],
+    [
+      "POST /pets?count=1",
+      { kind: "cat", name: "Tabby" },
+      "Content error at: object[name]->maxLength(3)",
+    ],
+  ])("%s with %j gives %s", async (target, json, error) => {
+    expect((await server.send(target, { json })).body).toEqual({ error });
+  });
+
+  test("an optional upload is a file, and an id loses its path", () => {
+    const { request_content_type: types } = parse(copy.read("resources/pets.yaml")).endpoints
+      .add_one;
+    expect(types["multipart/form-data"].properties.photo).toEqual({
+      type: "file",
+      required: false,
+    });
+  });
+});
+
 test("nothing is replaced without --force", async () => {
   const copy = fixture("import").write({ "api/resources/pets.yaml": "# mine\n" });
   const before = copy.state();

@@ -1,7 +1,7 @@
 import { basename, relative, resolve } from "node:path";
 import { ownPath } from "../../generators/own-files.ts";
 import { renderTemplate, TEMPLATES } from "../../generators/scaffold/project.ts";
-import { isProject } from "../../generators/spec/load.ts";
+import { isProject } from "../../generators/spec/files.ts";
 import { Problems, quoted } from "../../generators/spec/problems.ts";
 import { suggestion } from "../../generators/spec/suggest.ts";
 import { printProblems } from "../diagnostics.ts";

@@ -47,19 +47,17 @@ export class Body {
     return this.checks.body(this.module, mode, this.group);
   }
 
-  /** Declares this as a function of its file. `write` is given its name. */
-  declare(hint: string, write: (name: string) => string): string {
-    const name = this.module.scope.name(this.mode + pascalCase(hint));
-    this.module.declare(write(name), this.group);
-    return name;
+  /** Declares this as a function of its file, unless the file has its like. `rest` follows the name. */
+  declare(hint: string, rest: string): string {
+    return this.module.helper(this.mode + pascalCase(hint), rest, this.group);
   }
 
-  /** A function that checks one value. */
-  step(name: string, returns: string, lines: readonly string[]): string {
+  /** What follows the name of a function that checks one value. */
+  step(returns: string, lines: readonly string[]): string {
     const [check, key] = ["Check", "Key"].map((type) =>
       this.module.runtimeType("schema/check", type),
     );
-    return `function ${name}(input: unknown, check: ${check}, key: ${key}): ${returns} {\n${lines.join("\n")}\n}`;
+    return `(input: unknown, check: ${check}, key: ${key}): ${returns} {\n${lines.join("\n")}\n}`;
   }
 
   /** The site with a source that may be read twice. A variable for it is added to `lines`. */

@@ -2,10 +2,10 @@
 
 import { stringLiteral } from "../code/escape.ts";
 import type { Property } from "../model/schema.ts";
-import { isNumeric } from "../model/usage.ts";
+import { isNullable, isNumeric } from "../model/usage.ts";
 import type { Body } from "./body.ts";
 import { block, type Site } from "./piece.ts";
-import { mayLack, valuePiece } from "./values.ts";
+import { corePiece, mayLack, valuePiece } from "./values.ts";
 
 function isInherited(name: string): boolean {
   return name in Object.prototype;
@@ -43,10 +43,19 @@ export function fieldLines({ name, schema }: Property, given: Site, body: Body):
   }
   const optional = mayLack(schema, body);
   if (optional) site = body.settle(site, lines);
-  const piece = valuePiece(schema, site, body);
-  const store = isInherited(name)
-    ? `${module.runtime("schema/objects", "define")}(result, ${site.key}, ${piece.value});`
-    : `result[${site.key}] = ${piece.value};`;
-  const kept = [...piece.lines, store];
-  return optional ? [...lines, `if (${site.source} !== undefined) ${block(kept)}`] : kept;
+  const store = (value: string): string =>
+    isInherited(name)
+      ? `${module.runtime("schema/objects", "define")}(result, ${site.key}, ${value});`
+      : `result[${site.key}] = ${value};`;
+  if (!optional) {
+    const piece = valuePiece(schema, site, body);
+    return [...piece.lines, store(piece.value)];
+  }
+  const mayBeNull = isNullable(schema) && body.mode !== "filter";
+  const piece = mayBeNull ? corePiece(schema, site, body) : valuePiece(schema, site, body);
+  if (mayBeNull) lines.push(`if (${site.source} === null) ${store("null")} else`);
+  return [
+    ...lines,
+    `if (${site.source} !== undefined) ${block([...piece.lines, store(piece.value)])}`,
+  ];
 }

@@ -95,8 +95,5 @@ export function parameterReader(
   });
   const signature = `(request: ${module.runtimeType("request/incoming", "Incoming")}, check: ${module.runtimeType("schema/check", "Check")}): unknown`;
   const lines = [...opening, resultLine(parameters, body), ...fields, "return result;"];
-  return body.declare(
-    `${hint} ${location}`,
-    (name) => `function ${name}${signature} {\n${lines.join("\n")}\n}`,
-  );
+  return body.declare(`${hint} ${location}`, `${signature} {\n${lines.join("\n")}\n}`);
 }

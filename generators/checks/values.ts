@@ -18,15 +18,15 @@ export function ownSite(hint: string): Site {
   return { source: "input", key: "key", local: "value", hint };
 }
 
-/** The function for a present value of a schema that is not `null`. */
-export function coreFunction(name: string, schema: Core, hint: string, body: Body): string {
+/** What follows the name of the function for a present value of a schema that is not `null`. */
+export function coreFunction(schema: Core, hint: string, body: Body): string {
   const site = ownSite(hint);
   const returns = body.mode === "write" ? "string" : "unknown";
-  if (schema.kind === "object") return body.step(name, returns, objectLines(schema, site, body));
-  if (schema.kind === "array") return body.step(name, returns, arrayLines(schema, site, body));
-  if (schema.kind === "union") return body.step(name, returns, unionLines(schema, site, body));
+  if (schema.kind === "object") return body.step(returns, objectLines(schema, site, body));
+  if (schema.kind === "array") return body.step(returns, arrayLines(schema, site, body));
+  if (schema.kind === "union") return body.step(returns, unionLines(schema, site, body));
   const { lines, value } = leafPiece(schema, site, body);
-  return body.step(name, typeOf(schema), [...lines, `return ${value};`]);
+  return body.step(typeOf(schema), [...lines, `return ${value};`]);
 }
 
 function lastTarget(schema: Reference): NamedSchema {
@@ -42,7 +42,8 @@ function servedBy(core: Core, mode: Mode): [Mode, Form] {
   return needsValue(core) ? ["copy", "value"] : ["write", "json"];
 }
 
-function corePiece(schema: Schema, site: Site, body: Body): Piece {
+/** The code for a value that is there, and is not `null`. */
+export function corePiece(schema: Schema, site: Site, body: Body): Piece {
   const core = resolve(schema);
   if (isLeaf(core) && (schema.kind !== "reference" || !hasTests(core) || body.mode === "filter")) {
     return leafPiece(core, site, body);
@@ -55,7 +56,7 @@ function corePiece(schema: Schema, site: Site, body: Body): Piece {
     name = body.checks.named(lastTarget(schema), core, mode, body.module);
   else {
     const inner = body.sibling(mode);
-    name = inner.declare(site.hint, (own) => coreFunction(own, core, site.hint, inner));
+    name = inner.declare(site.hint, coreFunction(core, site.hint, inner));
   }
   return { lines: [], value: `${name}(${site.source}, check, ${site.key})`, form };
 }
@@ -127,9 +128,7 @@ function stepFrom(
   if (piece.lines.length === 0)
     return /^(\w+)\(input, check, key\)$/.exec(value)?.[1] ?? `(input, check, key) => ${value}`;
   const returns = body.mode === "write" ? `string${optional ? " | undefined" : ""}` : "unknown";
-  return inner.declare(hint, (name) =>
-    inner.step(name, returns, [...piece.lines, `return ${value};`]),
-  );
+  return inner.declare(hint, inner.step(returns, [...piece.lines, `return ${value};`]));
 }
 
 /** The step for a member of a union. */

@@ -43,7 +43,10 @@ export class Checks {
       // A long chain of references must not become a deep recursion.
       this.pending.push(() => {
         const body = this.body(this.module, mode, target.name);
-        this.module.declare(`export ${coreFunction(own, core, target.name, body)}`, target.name);
+        this.module.declare(
+          `export function ${own}${coreFunction(core, target.name, body)}`,
+          target.name,
+        );
       });
     }
     return from.value(PATHS.checks, name);

@@ -12,7 +12,9 @@ function unicodeEscape(character: string): string {
 }
 
 export function stringLiteral(text: string): string {
-  return JSON.stringify(text).replace(INVISIBLE, unicodeEscape);
+  return /^[\w .-]*$/.test(text)
+    ? `"${text}"`
+    : JSON.stringify(text).replace(INVISIBLE, unicodeEscape);
 }
 
 /** Text for between backticks. It must hold no control character but a line feed, as JSON does not. */

@@ -33,6 +33,7 @@ export class Module {
   private readonly imports = new Map<string, Map<string, Binding>>();
   private readonly lazy = new Set<string>();
   private readonly constants = new Map<string, string>();
+  private readonly helpers = new Map<string, string>();
   private readonly declarations: { group: string; code: string }[] = [];
 
   /** `taken` are the names that the file's outline uses. */
@@ -82,18 +83,39 @@ export class Module {
     this.declarations.push({ group, code });
   }
 
+  /** Declares a function once for each `rest`, which is all that follows its name. */
+  helper(wanted: string, rest: string, group: string): string {
+    let name = this.helpers.get(rest);
+    if (name === undefined) {
+      this.helpers.set(rest, (name = this.scope.name(wanted)));
+      this.declare(`function ${name}${rest}`, group);
+    }
+    return name;
+  }
+
   /** `outline` is written after the declarations. */
   output(outline = ""): Output {
-    const text = render("code/module.ts", {
+    const head = render("code/head.ts", {
       header: HEADER,
       imports: [...this.imports]
         .map(([from, names]) => this.importLine(from, names))
         .sort(bySpecifier),
-      constants: [...this.constants].map(([code, name]) => ({ name, code })),
-      declarations: this.declarations.toSorted((one, other) => compareText(one.group, other.group)),
-      outline,
     });
-    return { path: this.path, text, owner: "whelk", uses: [...this.imports.keys(), ...this.lazy] };
+    const parts = [
+      head,
+      [...this.constants].map(([code, name]) => `const ${name} = ${code};`).join("\n"),
+      ...this.declarations
+        .toSorted((one, other) => compareText(one.group, other.group))
+        .map(({ code }) => code),
+      outline,
+    ].filter((part) => part.trim() !== "");
+    return {
+      path: this.path,
+      text: parts.join("\n\n"),
+      parts,
+      owner: "whelk",
+      uses: [...this.imports.keys(), ...this.lazy],
+    };
   }
 
   private bind(from: string, name: string, wanted: string, isType: boolean): string {

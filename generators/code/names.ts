@@ -13,13 +13,21 @@ const RESERVED = new Set(
     .split(/\s+/),
 );
 
+const ASCII = /^[ -~]*$/;
+
 function wordsOf(text: string): string[] {
-  return text.split(/[^\p{L}\p{N}]+/u).filter((word) => word !== "");
+  return text.match(ASCII.test(text) ? /[a-z\d]+/gi : /[\p{L}\p{N}]+/gu) ?? [];
+}
+
+/** A word's first code point, and the rest. */
+function parted(word: string): [string, string] {
+  const length = (word.codePointAt(0) ?? 0) > 0xffff ? 2 : 1;
+  return [word.slice(0, length), word.slice(length)];
 }
 
 function capitalized(word: string): string {
-  const [first = "", ...rest] = word;
-  return first.toUpperCase() + rest.join("");
+  const [first, rest] = parted(word);
+  return first.toUpperCase() + rest;
 }
 
 export function pascalCase(text: string): string {
@@ -28,9 +36,8 @@ export function pascalCase(text: string): string {
 
 export function camelCase(text: string): string {
   const [first = "", ...rest] = wordsOf(text);
-  const [initial = "", ...others] = first;
-  const head =
-    first === first.toUpperCase() ? first.toLowerCase() : initial.toLowerCase() + others.join("");
+  const [initial, others] = parted(first);
+  const head = first === first.toUpperCase() ? first.toLowerCase() : initial.toLowerCase() + others;
   return head + rest.map(capitalized).join("");
 }
 
@@ -42,7 +49,7 @@ export function constantCase(text: string): string {
 
 /** Text without its accents, so that less is lost when only ASCII is kept. */
 export function unaccented(text: string): string {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "");
+  return ASCII.test(text) ? text : text.normalize("NFKD").replace(/\p{M}/gu, "");
 }
 
 /** Hands out the identifiers of one scope, each once. */

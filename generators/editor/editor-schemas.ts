@@ -1,6 +1,6 @@
 // JSON Schemas with which an editor completes and flags keys. They come from the checker's own tables.
 
-import { toJson } from "../../runtime/schema/json-text.ts";
+import { JsonPrinter } from "../code/json.ts";
 import { PATHS, type Output } from "../output.ts";
 import { configFile } from "../spec/config-keys.ts";
 import { editorProperties } from "../spec/records.ts";
@@ -52,12 +52,12 @@ const SCHEMA: JsonObject = {
 /** The other two files refer to the definition in `schemas.json`. */
 function file(kind: string, root: JsonObject): Output {
   const document = { $schema: "http://json-schema.org/draft-07/schema#", ...root };
-  const json = toJson(
+  const json = new JsonPrinter().expanded(
     kind === "schemas" ? { ...document, definitions: { schema: SCHEMA } } : document,
   );
   const text =
     kind === "schemas" ? json : json.replaceAll('"#/definitions/', '"schemas.json#/definitions/');
-  return { path: PATHS.editorSchema(kind), text, owner: "whelk" };
+  return { path: PATHS.editorSchema(kind), text, owner: "whelk", formatted: true };
 }
 
 export function editorSchemas(): Output[] {

@@ -65,7 +65,12 @@ export class BodyImporter {
   private filesOf(schema: Found): Found[] {
     const { parts } = this.schemas;
     const own = parts.of([schema]);
-    const files = [...fieldsOf(own)].flatMap(([name, { schemas }]): [string, Spec][] => {
+    const files = [...fieldsOf(own)].flatMap(([name, field]): [string, Spec][] => {
+      // An optional file is often written as a union with null.
+      const [only, another] = unionsIn(parts.of(field.schemas))
+        .flatMap(({ members }) => members)
+        .filter((member) => typesOf(parts.of([member]))?.length !== 0);
+      const schemas = only && !another ? [only] : field.schemas;
       if (this.isBinary(schemas)) return [[name, { type: "file" }]];
       const items = parts.of(schemas).flatMap((part) => child(part, "items") ?? []);
       return items.length > 0 && this.isBinary(items) ? [[name, { items: { type: "file" } }]] : [];

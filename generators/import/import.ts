@@ -4,12 +4,13 @@ import { isEqual } from "../../runtime/schema/equality.ts";
 import { buildProject } from "../model/build.ts";
 import { PATHS } from "../output.ts";
 import type { NewFile } from "../scaffold/project.ts";
-import { loadSpec, type ProjectFiles } from "../spec/load.ts";
+import type { ProjectFiles } from "../spec/files.ts";
+import { loadSpec } from "../spec/load.ts";
 import { isError, Problems } from "../spec/problems.ts";
 import { isJsonObject, isList, type Json } from "../spec/tree.ts";
 import { BodyImporter } from "./bodies.ts";
 import { extraOf, infoOf } from "./config.ts";
-import { Document, itemsOf, textAt, type Note, type Spec } from "./document.ts";
+import { child, itemsOf, textAt, type Note, type Spec, type Document } from "./document.ts";
 import { EndpointImporter } from "./endpoints.ts";
 import { groupsOf, type Group } from "./layout.ts";
 import { loadDocument } from "./load.ts";
@@ -130,7 +131,11 @@ function settled(
 }
 
 function prefixOf({ root }: Document): string | undefined {
-  const url = textAt(itemsOf(root, "servers")[0], "url") ?? "";
+  const [server] = itemsOf(root, "servers");
+  const url = (textAt(server, "url") ?? "").replace(
+    /\{([^}]*)\}/g,
+    (whole, name: string) => textAt(child(child(server, "variables"), name), "default") ?? whole,
+  );
   return (
     /^(?:[^/]*\/\/[^/]*)?(\/[^?#]*?)\/?$/
       .exec(url.replace(/^[^/]*\/\/[^/]*\/?$/, ""))?.[1]
@@ -147,9 +152,8 @@ export async function importDocument(
 ): Promise<Imported | undefined> {
   progress("Reading");
   const sources = new Sources(disk, problems);
-  const root = await loadDocument(path, sources, problems);
-  if (!root) return undefined;
-  const document = new Document(root);
+  const document = await loadDocument(path, sources, problems);
+  if (!document) return undefined;
   const operations = operationsOf(document);
   progress(`Converting ${operations.length} operations`);
   const schemas = new SchemaImporter(document, sources.names);
@@ -159,8 +163,13 @@ export async function importDocument(
   const resources = new Map(
     groups.map((group) => [group.key, withShared(resourceSpec(group, endpoints, security))]),
   );
-  const isFree = (route: string): boolean =>
-    !operations.some(({ segments }) => `/${segments.join("/")}` === route);
+  const rival = operations.find(({ segments }) => segments.join("/") === "openapi.json");
+  if (rival)
+    document.note(
+      "not-imported",
+      rival.pointer,
+      'This takes the path of the generated document. To serve that, set "openapi.path".',
+    );
   const mounts = groups.map(({ key, tag, description, base }) => {
     const [own, name] = [`/${base.join("/")}`, tag === key ? undefined : tag];
     return [key, (name ?? description) === undefined ? own : { path: own, name, description }];
@@ -178,7 +187,7 @@ export async function importDocument(
           )
         : undefined,
     openapi: {
-      path: isFree("/openapi.json") ? "/openapi.json" : undefined,
+      path: rival ? undefined : "/openapi.json",
       version: document.isOld && !security.needsNewVersion ? "3.0" : undefined,
       info: infoOf(document.root),
       extra: extraOf(operations, schemas),

@@ -51,6 +51,14 @@ function withoutResource(words: readonly string[], key: string): string[] {
   return start === 0 || start === 1 ? words.toSpliced(start, own.length) : [...words];
 }
 
+/** FastAPI ends each id with the path and the method, which a name can do without. */
+function idWords(operation: Operation): string[] {
+  const words = wordsIn(textAt(operation, "operationId") ?? "");
+  const tail = wordsIn([...operation.segments, operation.method].join(" "));
+  const hasTail = words.length > tail.length && words.slice(-tail.length).join() === tail.join();
+  return hasTail ? words.slice(0, -tail.length) : words;
+}
+
 function nameEndpoints(
   operations: readonly Operation[],
   key: string,
@@ -58,7 +66,7 @@ function nameEndpoints(
 ): Map<string, Operation> {
   const names = new Names({ caseBlind: true });
   const wanted = operations.map((operation) => {
-    const words = wordsIn(textAt(operation, "operationId") ?? "");
+    const words = idWords(operation);
     const long = snakeCase(words.length > 0 ? words : plainName(operation, base), "call");
     return { operation, long, short: snakeCase(withoutResource(words, key), long) };
   });

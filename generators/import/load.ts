@@ -4,6 +4,8 @@ import { posix } from "node:path";
 import type { ParserOptions } from "@apidevtools/json-schema-ref-parser";
 import { quoted, type Problems } from "../spec/problems.ts";
 import { isJsonObject, valueAt, type JsonObject } from "../spec/tree.ts";
+import { Document } from "./document.ts";
+import { mendSlips } from "./slips.ts";
 import type { Sources } from "./sources.ts";
 
 /** The bundler is given the files that have been read, and no way to reach anything else. */
@@ -55,7 +57,7 @@ export async function loadDocument(
   path: string,
   sources: Sources,
   problems: Problems,
-): Promise<JsonObject | undefined> {
+): Promise<Document | undefined> {
   const root = sources.root(path);
   if (!root) return undefined;
   const mark =
@@ -77,9 +79,12 @@ export async function loadDocument(
     const document =
       sources.paths.length > 1 ? await bundled(path, sources) : sources.valueOf(path);
     if (!isJsonObject(document)) return undefined;
-    return mark.text.startsWith("2")
-      ? await upgraded(document)
-      : { ...document, openapi: mark.text };
+    const slips = mendSlips(document);
+    const read = new Document(
+      mark.text.startsWith("2") ? await upgraded(document) : { ...document, openapi: mark.text },
+    );
+    for (const { code, pointer, message } of slips) read.tally(code, pointer, message);
+    return read;
   } catch (error) {
     const [cause] = (error instanceof Error ? error.message : String(error)).split("\n");
     return problems.add("bad-value", path, `This document cannot be put together: ${cause}`);

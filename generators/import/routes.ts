@@ -4,8 +4,9 @@ import { Problems } from "../spec/problems.ts";
 import { outlineOf, parsePath } from "../spec/route.ts";
 import { child, entriesOf, type Document, type Found } from "./document.ts";
 import { Names } from "./names.ts";
+import { UNRESOLVED } from "./sources.ts";
 
-const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
+export const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
 
 export interface Operation extends Found {
   readonly item: Found;
@@ -52,6 +53,8 @@ export function operationsOf(document: Document): Operation[] {
   return entriesOf(document.root, "paths").flatMap(([path, written]) => {
     if (path.startsWith("x-")) return [];
     const item = document.resolved(written);
+    if (item.value[UNRESOLVED] !== undefined)
+      document.note("not-imported", written.pointer, "The operations of this path cannot be read.");
     for (const key of ["query", "additionalOperations"]) {
       const other = child(item, key);
       if (other)

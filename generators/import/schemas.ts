@@ -289,7 +289,7 @@ export class SchemaImporter {
       document.note(
         "not-enforced",
         pointerTo(parent, "discriminator"),
-        'Without "oneOf", only the fields of this schema are checked and kept, not those of its heirs.',
+        'Where this schema stands with no "oneOf" of its heirs, only its own fields are checked and kept.',
       );
     }
     const values = common(lists);

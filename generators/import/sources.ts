@@ -2,7 +2,7 @@
 
 import { posix } from "node:path";
 import { decodeSource } from "../spec/decode.ts";
-import type { ProjectFiles } from "../spec/load.ts";
+import type { ProjectFiles } from "../spec/files.ts";
 import { parseSource } from "../spec/parse.ts";
 import { Problems, type Place } from "../spec/problems.ts";
 import { valueAt, type Json, type Node } from "../spec/tree.ts";

@@ -18,6 +18,16 @@ function isNull(member: Found, { parts }: SchemaImporter): boolean {
   );
 }
 
+/** The discriminator of a union, and then that of a parent which all its members build on. */
+function discriminatorsOf({ holder, members }: Union, { parts }: SchemaImporter): Found[] {
+  const [first = [], ...others] = members.map((member) => parts.of([member]));
+  const parents = first.filter(
+    ({ pointer }) =>
+      others.length > 0 && others.every((own) => own.some((part) => part.pointer === pointer)),
+  );
+  return [holder, ...parents].flatMap((part) => child(part, "discriminator") ?? []);
+}
+
 /** The tags that the discriminator gives a member which does not name its own. */
 function tagPart(
   member: Found,
@@ -26,7 +36,8 @@ function tagPart(
   importer: SchemaImporter,
 ): Found[] {
   const { document, parts } = importer;
-  const discriminator = child(union.holder, "discriminator");
+  const all = discriminatorsOf(union, importer);
+  const [discriminator] = all;
   const [property, target] = [textAt(discriminator, "propertyName"), document.target(member)];
   if (!discriminator || property === undefined || !target) return [];
   const own = parts.of([member]);
@@ -36,9 +47,10 @@ function tagPart(
   )
     return [];
   const name = tokensOf(target.pointer).at(-1) ?? "";
-  const mapped = Object.entries(child(discriminator, "mapping")?.value ?? {}).flatMap(
-    ([tag, ref]) =>
-      typeof ref === "string" && ref.replace(/^.*\/|\.(?:ya?ml|json)$/g, "") === name ? [tag] : [],
+  const mapped = Object.entries(
+    all.map((one) => child(one, "mapping")).find(Boolean)?.value ?? {},
+  ).flatMap(([tag, ref]) =>
+    typeof ref === "string" && ref.replace(/^.*\/|\.(?:ya?ml|json)$/g, "") === name ? [tag] : [],
   );
   const listed = parts.valuesOf(
     parts.of(fieldsOf([...around, ...own]).get(property)?.schemas ?? []),
@@ -49,7 +61,7 @@ function tagPart(
   document.note(
     "read-otherwise",
     discriminator.pointer,
-    `Each member must have its own value of "${property}", although its schema takes others.`,
+    `Each member must have its own value of "${property}": the one in "mapping", or else its name.`,
   );
   return [
     {
@@ -92,7 +104,7 @@ export function unionSpec(
     );
   if (specs.length === 0) return undefined;
   const spec = importer.unionOf(union.word, specs, union.holder);
-  const discriminator = textAt(child(union.holder, "discriminator"), "propertyName");
+  const discriminator = textAt(discriminatorsOf(union, importer)[0], "propertyName");
   return spec[union.word] && discriminator !== undefined
     ? Object.assign(spec, { discriminator })
     : spec;

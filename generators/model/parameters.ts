@@ -1,5 +1,5 @@
 import { NameRegister } from "../spec/names.ts";
-import { quoted, type Problems } from "../spec/problems.ts";
+import { quoted, type Place, type Problems } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { cookieKeys, queryKeys } from "../spec/schema-keys.ts";
 import type { Named } from "../spec/shapes.ts";
@@ -54,8 +54,37 @@ function faultIn({ schema, style, explode }: Parameter, location: Location): str
     : undefined;
 }
 
+/** What has been read of the groups that aliases repeat, by their first entry. */
+const known = new WeakMap<
+  Place,
+  {
+    declared: readonly Named<Node>[];
+    location: Location;
+    readers: SchemaReader;
+    parameters: readonly Parameter[];
+  }
+>();
+
 /** Reads the parameters of one location. Response headers are read as `header`. */
 export function readParameters(
+  declared: readonly Named<Node>[],
+  location: Location,
+  readers: Readers,
+): readonly Parameter[] {
+  const at = declared[0]?.at;
+  const old = at && known.get(at);
+  const isSame =
+    old?.location === location &&
+    old.readers === readers.schemas &&
+    old.declared.length === declared.length &&
+    old.declared.every((one, index) => one.at === declared[index]?.at);
+  if (isSame) return old.parameters;
+  const parameters = readAnew(declared, location, readers);
+  if (at) known.set(at, { declared, location, readers: readers.schemas, parameters });
+  return parameters;
+}
+
+function readAnew(
   declared: readonly Named<Node>[],
   location: Location,
   { schemas, problems }: Readers,

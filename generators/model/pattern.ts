@@ -32,8 +32,8 @@ function repeatsOverlap(pattern: RegExp): boolean {
 }
 
 function backtracks(pattern: RegExp): boolean {
-  if (!/[*+}]/.test(pattern.source)) return false;
-  // The analyser is large, and most specs have no pattern with a loop.
+  // The analyser is large, and only a group that repeats can take exponential time.
+  if (!/\)[*+{]/.test(pattern.source)) return false;
   const analyser = createRequire(import.meta.url)("scslre") as { analyse: typeof analyse };
   try {
     const { reports } = analyser.analyse(pattern, {

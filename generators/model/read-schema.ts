@@ -1,6 +1,6 @@
 import { MAX_DEPTH } from "../spec/parse.ts";
 import { quoted, type Place, type Problems } from "../spec/problems.ts";
-import { readFields, type Fields, type Keys } from "../spec/records.ts";
+import { readFields, type Advice, type Fields, type Keys } from "../spec/records.ts";
 import {
   arrayKeys,
   commonKeys,
@@ -44,6 +44,14 @@ export interface Position {
 
 /** Ends the reading of a schema that has no end. */
 class Runaway extends Error {}
+
+const NO_KEYS = {};
+const tables = new Map<Keys, Keys>();
+
+function withCommon(keys: Keys): Keys {
+  if (!tables.has(keys)) tables.set(keys, { ...commonKeys, ...keys });
+  return tables.get(keys) ?? keys;
+}
 
 function plain(kind: "any" | "broken", at: Place): Schema {
   return { kind, at, rules: [] };
@@ -148,7 +156,7 @@ export class SchemaReader {
     }
     if (type.text === "$response") {
       if (this.position.wraps)
-        return { kind: "response", ...this.fields(draft, "$response", {}).common };
+        return { kind: "response", ...this.fields(draft, "$response", NO_KEYS).common };
       return this.problems.add(
         "unknown-name",
         type.at,
@@ -167,7 +175,7 @@ export class SchemaReader {
   ): { own: Fields<Table>; common: Common } {
     const what =
       type === "union" ? "a union" : `${/^[aeio]/.test(type) ? "an" : "a"} ${type} schema`;
-    const fields = readFields<Keys>(draft, what, { ...commonKeys, ...keys }, this.problems, {
+    const fields = readFields<Keys>(draft, what, withCommon(keys), this.problems, {
       advice: SCHEMA_ADVICE,
     });
     return {
@@ -177,7 +185,7 @@ export class SchemaReader {
   }
 
   private reference(target: Declaration, draft: Draft): Schema {
-    const advice = referenceAdvice(target.name);
+    const advice = (): Advice => referenceAdvice(target.name);
     const fields = readFields(
       draft,
       `a reference to ${quoted(target.name)}`,
@@ -225,7 +233,7 @@ export class SchemaReader {
       case "any":
         break;
     }
-    return { kind: type, ...this.fields(draft, type, {}).common };
+    return { kind: type, ...this.fields(draft, type, NO_KEYS).common };
   }
 
   private string(draft: Draft): Schema {

@@ -63,7 +63,7 @@ export function buildDocument(project: Project): JsonObject {
   const components = new Components(project);
   const schemas = new SchemaDescriber(components, version);
   components.write((named, view, hint) => schemas.describe(named.schema, { view, hint }));
-  const paths = describePaths(project, { project, components, schemas });
+  const paths = describePaths(project, { project, components, schemas, headers: new Map() });
   const document = {
     openapi: version === "3.1" ? "3.1.0" : "3.0.3",
     info: describeInfo(project),

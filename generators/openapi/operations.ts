@@ -20,6 +20,8 @@ export interface Describers {
   readonly project: Project;
   readonly components: Components;
   readonly schemas: SchemaDescriber;
+  /** Many responses may share one list of headers. */
+  readonly headers: Map<object, JsonObject>;
 }
 
 /** What a parameter and a response header have in common. */

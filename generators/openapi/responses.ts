@@ -87,6 +87,16 @@ function contentOf(
   return entries.length > 0 ? (Object.fromEntries(entries) as JsonObject) : undefined;
 }
 
+function describeHeaders(headers: Response["headers"], describers: Describers): JsonObject {
+  const described =
+    describers.headers.get(headers) ??
+    Object.fromEntries(
+      headers.map(({ name, schema }) => [name, describeValue(schema, "output", name, describers)]),
+    );
+  describers.headers.set(headers, described);
+  return described;
+}
+
 export function describeResponses(
   declared: Endpoint,
   resource: Resource,
@@ -99,15 +109,11 @@ export function describeResponses(
   return Object.fromEntries(
     endpoint.responses.map((response) => {
       const { status, description, headers } = response;
-      const described = headers.map(({ name, schema }) => [
-        name,
-        describeValue(schema, "output", name, describers),
-      ]);
       return [
         status,
         defined({
           description: description ?? RANGES[status] ?? phraseOf(Number(status)),
-          headers: headers.length > 0 ? (Object.fromEntries(described) as JsonObject) : undefined,
+          headers: headers.length > 0 ? describeHeaders(headers, describers) : undefined,
           content: contentOf(response, endpoint, resource, describers),
         }),
       ];

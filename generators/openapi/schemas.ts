@@ -1,3 +1,4 @@
+import { define } from "../../runtime/schema/objects.ts";
 import { tagsOf } from "../model/discriminator.ts";
 import type {
   ArraySchema,
@@ -8,7 +9,7 @@ import type {
   View,
 } from "../model/schema.ts";
 import { defaultOf, isInView, isNullable, isRequired, said, valuesOf } from "../model/usage.ts";
-import type { JsonObject } from "../spec/tree.ts";
+import type { Json, JsonObject } from "../spec/tree.ts";
 import type { Components } from "./components.ts";
 
 export interface Where {
@@ -20,7 +21,14 @@ export interface Where {
 }
 
 export function defined(object: JsonObject): JsonObject {
-  return Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined));
+  const result: Record<string, Json> = {};
+  for (const key of Object.keys(object)) {
+    const value = object[key];
+    if (value === undefined) continue;
+    if (key === "__proto__") define(result, key, value);
+    else result[key] = value;
+  }
+  return result;
 }
 
 /** Describes schemas in the dialect of one OpenAPI version. */

@@ -1,10 +1,10 @@
 import type { Plugin } from "prettier";
-import type { Output } from "../output.ts";
+import { PRINT_WIDTH, type Output } from "../output.ts";
 import { versionOf } from "../own-files.ts";
 import { hashOf } from "./manifest.ts";
 
 /** A project's own prettier settings are not read: the same spec gives the same bytes anywhere. */
-const OPTIONS = { printWidth: 100, embeddedLanguageFormatting: "off" } as const;
+const OPTIONS = { printWidth: PRINT_WIDTH, embeddedLanguageFormatting: "off" } as const;
 
 const estree = (): Promise<Plugin> => import("prettier/plugins/estree");
 const babel = (): Promise<Plugin> => import("prettier/plugins/babel");
@@ -25,7 +25,11 @@ export function sourceHash({ text }: Output): string {
   return hashOf(`${versionOf("prettier")}\n${JSON.stringify(OPTIONS)}\n${text}`);
 }
 
-export async function formatted({ path, text, formatted: done }: Output): Promise<string> {
+export async function formatted({
+  path,
+  text,
+  formatted: done,
+}: Pick<Output, "path" | "text" | "formatted">): Promise<string> {
   const language = LANGUAGES.find(({ ending }) => ending.test(path));
   if (done || !language) return text;
   // A run that changes nothing need not load any of this.

@@ -1,7 +1,7 @@
 // Compares the files that a spec asks for with those on disk. Nothing here writes.
 
 import { GENERATED, HEADER, PATHS, type Output } from "../output.ts";
-import type { ProjectFiles } from "../spec/load.ts";
+import type { ProjectFiles } from "../spec/files.ts";
 import type { Problems } from "../spec/problems.ts";
 import { formatted, sourceHash } from "./format.ts";
 import {
@@ -15,6 +15,7 @@ import {
   type FileRecord,
 } from "./manifest.ts";
 import { findOrphans, type Orphan } from "./orphans.ts";
+import { formattedAnew, type Layout } from "./parts.ts";
 
 export interface Disk extends ProjectFiles {
   exists(path: string): boolean;
@@ -43,8 +44,10 @@ export interface Plan {
 
 export interface PlanOptions {
   readonly force: boolean;
-  /** Told how many of the outputs are settled. */
-  readonly progress?: (done: number, total: number) => void;
+  /** By the hash of a file's text. Those of the files that are formatted are added. */
+  readonly layouts: Map<string, Layout>;
+  /** Told how much of the text is settled. */
+  readonly progress: (done: number, total: number) => void;
 }
 
 const MARK = HEADER.slice("// ".length);
@@ -55,18 +58,18 @@ class Planner {
   readonly records: FileRecord[] = [];
   private readonly known = new Map<string, FileRecord[]>();
   private readonly disk: Disk;
-  private readonly force: boolean;
+  private readonly options: PlanOptions;
   private readonly problems: Problems;
 
-  constructor(known: readonly FileRecord[], disk: Disk, force: boolean, problems: Problems) {
+  constructor(known: readonly FileRecord[], disk: Disk, options: PlanOptions, problems: Problems) {
     for (const record of known)
       this.known.set(record.path, [...(this.known.get(record.path) ?? []), record]);
     this.disk = disk;
-    this.force = force;
+    this.options = options;
     this.problems = problems;
   }
 
-  async add(output: Output): Promise<void> {
+  async add(output: Output, advance: (size: number) => void): Promise<void> {
     const { path, owner } = output;
     if (owner === "user") {
       if (!this.disk.exists(path))
@@ -76,11 +79,19 @@ class Planner {
     const source = sourceHash(output);
     const current = this.current(path);
     const intact = this.intactRecords(path, current);
-    const text =
-      current !== undefined && intact.some((record) => record.source === source)
-        ? current
-        : await formatted(output);
-    this.records.push({ path, hash: hashOf(text), source });
+    const { layouts } = this.options;
+    const [record] = intact;
+    const old =
+      current === undefined || !record
+        ? undefined
+        : { text: current, layout: layouts.get(record.hash) };
+    const { text, layout } =
+      old && intact.some((one) => one.source === source)
+        ? old
+        : await formattedAnew(output, old, advance);
+    const hash = record && text === current ? record.hash : hashOf(text);
+    if (layout) layouts.set(hash, layout);
+    this.records.push({ path, hash, source });
     if (current === undefined) this.created.push({ path, owner, text });
     else if (text !== current && (intact.length > 0 || this.mayReplace(path, current)))
       this.updated.push({ path, owner, text });
@@ -134,13 +145,13 @@ class Planner {
     const cause = /^<{7} /m.test(current)
       ? "has a merge conflict"
       : "has changed since Whelk wrote it";
-    if (!this.force)
+    if (!this.options.force)
       this.problems.add(
         "edited-file",
         path,
         `This generated file ${cause}. Move what you want to keep, then run "whelk generate --force".`,
       );
-    return this.force;
+    return this.options.force;
   }
 }
 
@@ -165,10 +176,18 @@ export async function planChanges(
       MANIFEST_PATH,
       "A later version of Whelk wrote this folder. Upgrade Whelk.",
     );
-  const planner = new Planner(old.files, disk, options.force, problems);
-  for (const [index, output] of outputs.entries()) {
-    await planner.add(output);
-    options.progress?.(index + 1, outputs.length);
+  const planner = new Planner(old.files, disk, options, problems);
+  const total = outputs.reduce(
+    (sum, { text, formatted: done }) => sum + (done ? 0 : text.length),
+    0,
+  );
+  let settled = 0;
+  for (const output of outputs) {
+    let done = settled;
+    await planner.add(output, (size) =>
+      options.progress(Math.min((done += size), total - 1), total),
+    );
+    options.progress((settled += output.formatted ? 0 : output.text.length), total);
   }
   const removed = planner.stale();
   if (problems.failed) return undefined;

@@ -3,7 +3,7 @@
 import { isMap, isNode, isScalar, parseDocument, type Pair, type YAMLMap } from "yaml";
 import { literal } from "../code/escape.ts";
 import { encodingOf } from "../spec/decode.ts";
-import { configPath, type ProjectFiles } from "../spec/load.ts";
+import { configPath, type ProjectFiles } from "../spec/files.ts";
 import type { Problems } from "../spec/problems.ts";
 import type { Json } from "../spec/tree.ts";
 import type { NewFile } from "./project.ts";

@@ -1,6 +1,6 @@
 import { compile } from "../code/template.ts";
 import { packageName } from "../package/package-files.ts";
-import { isProject, type ProjectFiles } from "../spec/load.ts";
+import { isProject, type ProjectFiles } from "../spec/files.ts";
 import type { Problems } from "../spec/problems.ts";
 
 export const TEMPLATES = {

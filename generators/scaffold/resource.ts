@@ -31,7 +31,7 @@ export async function resourceFiles(key: string, project: Project): Promise<NewF
       index: specifierOf(path, PATHS.index, project),
       app: specifierOf(path, PATHS.app, project),
     });
-    return { path, content: await formatted({ path, text, owner: "user" }) };
+    return { path, content: await formatted({ path, text }) };
   };
   return Promise.all([
     file(`resources/${key}.yaml`, "spec.yaml"),

@@ -133,9 +133,11 @@ function outcome(response: Response, endpoint: Endpoint, wiring: Wiring): string
         : stepsOf(body, hint, writesJson(resource), wiring)),
     );
   if (headers.length > 0 && isInSomeMode(project, "checksResponses")) {
-    members.push(
-      `headers: ${rootStep(headersSchema(response, endpoint), `${hint} headers`, checks.body(module, "copy"))}`,
-    );
+    const step =
+      wiring.headerSteps.get(headers) ??
+      rootStep(headersSchema(response, endpoint), `${hint} headers`, checks.body(module, "copy"));
+    wiring.headerSteps.set(headers, step);
+    members.push(`headers: ${step}`);
   }
   return objectLiteral(members);
 }

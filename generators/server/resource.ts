@@ -30,6 +30,8 @@ export interface Shared {
 export interface Wiring extends Shared {
   readonly resource: Resource;
   readonly module: Module;
+  /** Many responses may share one list of headers. */
+  readonly headerSteps: Map<object, string>;
 }
 
 const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
@@ -113,10 +115,12 @@ export function resourceFile(resource: Resource, shared: Shared): Output {
     ...FIXED_NAMES,
     "endpoints",
   ]);
-  const endpoints = resource.endpoints.map((endpoint) =>
-    endpointLiteral(endpoint, { ...shared, resource, module }),
-  );
-  return module.output(
-    `export const endpoints: ${module.runtimeType("endpoint", "Endpoint")}[] = [${endpoints.join(", ")}];\n`,
-  );
+  const type = module.runtimeType("endpoint", "Endpoint");
+  const wiring = { ...shared, resource, module, headerSteps: new Map<object, string>() };
+  const names = resource.endpoints.map((endpoint) => {
+    const name = module.scope.name(camelCase(`${endpoint.name} endpoint`));
+    module.declare(`const ${name}: ${type} = ${endpointLiteral(endpoint, wiring)};`);
+    return name;
+  });
+  return module.output(`export const endpoints: ${type}[] = [${names.join(", ")}];\n`);
 }

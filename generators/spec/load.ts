@@ -1,5 +1,14 @@
 import { configFile, SPEC_VERSION, type Config, type Mount } from "./config-keys.ts";
 import { decodeSource } from "./decode.ts";
+import {
+  configFolders,
+  configPath,
+  OVERLAY_NAME,
+  onlyOne,
+  SPEC_ENDING,
+  specFiles,
+  type ProjectFiles,
+} from "./files.ts";
 import { checkFileName } from "./names.ts";
 import { withOverlay } from "./overlay.ts";
 import { parseSource } from "./parse.ts";
@@ -8,14 +17,6 @@ import { resourceFile, schemaFile } from "./resource-keys.ts";
 import { asMap, type Named, type Shape } from "./shapes.ts";
 import { closest } from "./suggest.ts";
 import type { Node } from "./tree.ts";
-
-/** A project's files, by paths that are relative to it and use `/`. */
-export interface ProjectFiles {
-  /** The files in a folder, sorted; none if there is no such folder. */
-  list(folder: string, options?: { deep: boolean }): readonly string[];
-  /** Reports why a file cannot be read. */
-  read(path: string, problems: Problems): Uint8Array | undefined;
-}
 
 export interface ResourceSpec {
   readonly key: string;
@@ -34,56 +35,6 @@ export interface Spec {
   readonly schemas: readonly Named<Node>[];
   /** A file could not be read, so a name that seems unknown may stand in it. */
   readonly incomplete: boolean;
-}
-
-const SPEC_ENDING = /\.(?:ya?ml|json)$/i;
-const CONFIG_NAME = /^(?:conf\/)?whelk_config\.(?:ya?ml|json)$/i;
-const PERL_CONFIG_NAME = /^(?:conf\/)?whelk_config\.pl$/;
-const OVERLAY_NAME = /^(?:conf\/)?whelk_(?!config\.)([\w-]+)\.(?:ya?ml|json)$/i;
-
-function configFolders(files: ProjectFiles): string[] {
-  return [...files.list("conf"), ...files.list("")];
-}
-
-/** Whether a folder is meant as a project, even if its config cannot be used. */
-export function isProject(files: ProjectFiles): boolean {
-  return configFolders(files).some((path) => CONFIG_NAME.test(path) || PERL_CONFIG_NAME.test(path));
-}
-
-function onlyOne(paths: readonly string[], problems: Problems): string | undefined {
-  const [first, second] = paths;
-  if (first === undefined || second === undefined) return first;
-  return problems.add(
-    "ambiguous-file",
-    second,
-    `${first} exists too, and only one of them can count. Remove one.`,
-  );
-}
-
-export function configPath(files: ProjectFiles, problems: Problems): string | undefined {
-  const paths = configFolders(files);
-  const configs = paths.filter((path) => CONFIG_NAME.test(path));
-  if (configs.length > 0) return onlyOne(configs, problems);
-  const perl = paths.find((path) => PERL_CONFIG_NAME.test(path));
-  if (perl === undefined)
-    return problems.add("no-project", "conf/whelk_config.yaml", "This file is missing.");
-  const message =
-    'This Whelk reads YAML, not Perl. Write the same keys to conf/whelk_config.yaml, as in "resources: { todos: /todos }".';
-  return problems.add("foreign-syntax", perl, message);
-}
-
-/** Spec files by their name within `folder`. Editors' hidden files are passed over. */
-function specFiles(files: ProjectFiles, folder: string): Map<string, string[]> {
-  const byName = new Map<string, string[]>();
-  for (const path of files.list(folder, { deep: true })) {
-    if (!SPEC_ENDING.test(path) || /\/[.~]/.test(path)) continue;
-    const name = path
-      .slice(folder.length + 1)
-      .replace(SPEC_ENDING, "")
-      .normalize();
-    byName.set(name, [...(byName.get(name) ?? []), path]);
-  }
-  return byName;
 }
 
 /** Where an OpenAPI document gives itself away. */
@@ -210,7 +161,9 @@ class Loader {
   private content<T>(path: string, shape: Shape<T>): T | undefined {
     const bytes = this.files.read(path, this.problems);
     const source = bytes && decodeSource(path, bytes, this.problems);
-    const root = source && parseSource(source, this.problems);
+    if (!source) return undefined;
+    const parse = (): Node | undefined => parseSource(source, this.problems);
+    const root = this.files.tree ? this.files.tree(source, parse) : parse();
     if (!root) return undefined;
     const mark = openapiMark(root);
     if (!mark) return shape.read(root, this.problems, path);

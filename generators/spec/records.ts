@@ -22,7 +22,8 @@ export type Fields<Table extends Keys> = {
 export type Advice = Readonly<Record<string, readonly [Code, string]>>;
 
 export interface RecordOptions {
-  readonly advice?: Advice;
+  /** A function is called only once a key is unknown. */
+  readonly advice?: Advice | (() => Advice);
   /** Keys that are let through unread. */
   readonly ignores?: RegExp;
 }
@@ -71,11 +72,19 @@ export function readFields<Table extends Keys>(
       if (read !== undefined) fields[name] = read;
     } else if (!ignores?.test(name)) {
       unknown.push(name);
-      reportUnknown(name, keyAt, what, keys, advice, problems);
+      reportUnknown(
+        name,
+        keyAt,
+        what,
+        keys,
+        typeof advice === "function" ? advice() : advice,
+        problems,
+      );
     }
   }
-  for (const [name, { required }] of Object.entries(keys)) {
-    if (!required || node.entries.has(name) || closest(name, unknown) !== undefined) continue;
+  for (const name in keys) {
+    if (!keys[name]?.required || node.entries.has(name) || closest(name, unknown) !== undefined)
+      continue;
     problems.add("missing-key", node.at, `${quoted(name)} is missing from ${what}.`);
   }
   return fields as Fields<Table>;

@@ -1,7 +1,7 @@
 import { specifierOf } from "../code/module.ts";
 import { render } from "../code/template.ts";
 import { endpointsOf, type Project } from "../model/project.ts";
-import { PATHS, PLUGIN_KINDS, type Output, type PluginKind } from "../output.ts";
+import { PATHS, PLUGIN_KINDS, PRINT_WIDTH, type Output, type PluginKind } from "../output.ts";
 import { outlineOf } from "../spec/route.ts";
 
 function stub(
@@ -16,7 +16,11 @@ function stub(
     streams,
     index: specifierOf(path, PATHS.index, project),
   });
-  return { path, text, owner: "user" };
+  // The template of a handler is as prettier has it, and only a long name can change that.
+  const formatted = text
+    .split("\n")
+    .every((line) => line.length <= PRINT_WIDTH && /^[ -~]*$/.test(line));
+  return { path, text, owner: "user", formatted: formatted && kind === "handler" };
 }
 
 /** The files that a user fills in. Until then, each fails closed. */

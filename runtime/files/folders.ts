@@ -32,7 +32,7 @@ async function answerFrom(
   const path = pathOf(request);
   const parts = path.slice(base.length).split("/").map(percentDecode);
   if (!parts.every((part) => typeof part === "string" && !/[\\/]/.test(part))) throw notFound();
-  const wanted = `.${parts.join("/")}`;
+  const wanted = `.${parts.join("/").replace(/\/$/, "")}`;
   let content = await fileAt(dir, wanted);
   if (content === "folder" && index !== undefined) {
     content = await fileAt(dir, `${wanted}/${index}`);

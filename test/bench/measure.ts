@@ -3,7 +3,7 @@
 
 import fs from "node:fs";
 import path from "node:path";
-import { mustRun, SCRATCH } from "../support/project.ts";
+import { mustRun, ROOT, SCRATCH } from "../support/project.ts";
 import { start } from "../support/server.ts";
 
 const [SERVER_CORE, LOAD_CORE] = ["0", "1"];
@@ -11,6 +11,19 @@ const CONNECTIONS = "32";
 
 export function median(values) {
   return values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
+}
+
+export const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+/** Generates a project, and compiles it as `npm run build` does. */
+export async function built(project) {
+  await project.generate();
+  await mustRun(
+    process.execPath,
+    [`${ROOT}node_modules/typescript/bin/tsc`, "-p", "tsconfig.build.json"],
+    { cwd: project.dir },
+  );
+  return project;
 }
 
 export function startPinned(project, command, args, env) {
@@ -29,8 +42,8 @@ export function peakMebibytes({ child }) {
   );
 }
 
-function wrkScript({ request, json }) {
-  const file = path.join(SCRATCH, "load.lua");
+function wrkScript({ request, json }, port) {
+  const file = path.join(SCRATCH, `${port}.lua`);
   const body =
     json === undefined
       ? ""
@@ -42,9 +55,11 @@ function wrkScript({ request, json }) {
   return file;
 }
 
-async function load(server, workload, script, seconds) {
+async function load(server, shared, seconds) {
+  const workload = server.workload ?? shared;
+  const script = wrkScript(workload, server.port);
   const before = cpuSeconds(server);
-  const url = server.url + (server.path ?? workload.request.split(" ")[1]);
+  const url = server.url + workload.request.split(" ")[1];
   const { stdout } = await mustRun("taskset", [
     "-c",
     LOAD_CORE,
@@ -63,14 +78,11 @@ async function load(server, workload, script, seconds) {
   return { rate: requests / (cpuSeconds(server) - before), p99: p99 / 1000 };
 }
 
-/** How `server` does beside `base`: medians over the rounds, after one to warm up. */
+/** How `server` does beside `base`: medians over the rounds, after one to warm up. Each may have a `workload` of its own. */
 export async function compare(server, base, workload, { rounds, seconds }) {
-  const script = wrkScript(workload);
   const results = [];
   for (let round = 0; round <= rounds; round++)
-    results.push(
-      await Promise.all([server, base].map((one) => load(one, workload, script, seconds))),
-    );
+    results.push(await Promise.all([server, base].map((one) => load(one, workload, seconds))));
   const timed = results.slice(1);
   const ratios = timed.map(([own, other]) => own.rate / other.rate);
   return {

@@ -1,0 +1,155 @@
+// What a run leaves for the next, in a large project. No result depends on it.
+
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { deserialize, serialize } from "node:v8";
+import type { Output } from "../generators/output.ts";
+import { ownPath } from "../generators/own-files.ts";
+import { hashOf, MANIFEST_PATH, normalized, parseManifest } from "../generators/plan/manifest.ts";
+import { findOrphans } from "../generators/plan/orphans.ts";
+import type { Layout } from "../generators/plan/parts.ts";
+import type { Disk } from "../generators/plan/plan.ts";
+import { specPaths, type ProjectFiles } from "../generators/spec/files.ts";
+import { Problems, type Problem } from "../generators/spec/problems.ts";
+import type { Node } from "../generators/spec/tree.ts";
+
+const FOLDER = ".whelk";
+
+/** In bytes of specs. Below it, a whole run is about as quick. */
+const WORTHWHILE = 32 * 1024;
+
+/** The result of a run. */
+export interface Outcome {
+  readonly stubs: readonly Output[];
+  readonly packages: readonly string[];
+  readonly warnings: readonly Problem[];
+}
+
+interface Memory {
+  /** Serialized one by one, since a run with no change needs none. */
+  readonly trees: Map<string, Uint8Array>;
+  readonly layouts: Map<string, Layout>;
+  readonly last?: (Outcome & { readonly specs: string; readonly manifest: string }) | undefined;
+}
+
+/** Differs for each build of Whelk, and for each version of Node. */
+function buildStamp(): string {
+  const stamps = ["dist/generators", "generators", "runtime"].flatMap((folder) =>
+    readdirSync(ownPath(folder), { recursive: true, encoding: "utf8" })
+      .sort()
+      .map((path) => {
+        const { size, ctimeMs } = statSync(ownPath(`${folder}/${path}`));
+        return `${size} ${ctimeMs}`;
+      }),
+  );
+  return [process.version, statSync(ownPath("package.json")).ctimeMs, ...stamps].join();
+}
+
+export class Cache {
+  /** The project's files, with the trees that are known. */
+  readonly files: ProjectFiles;
+  private readonly folder: string;
+  private readonly disk: Disk;
+  private readonly specs: string;
+  /** Absent in a project that has no cache. */
+  private readonly build: string | undefined;
+  private readonly memory: Memory;
+  private readonly trees = new Map<string, Uint8Array>();
+
+  constructor(root: string, disk: Disk) {
+    // The run must see the very bytes that were hashed, even if a file is saved meanwhile.
+    const specs = new Map(specPaths(disk).map((path) => [path, disk.read(path, new Problems())]));
+    const hash = createHash("sha256");
+    let size = 0;
+    for (const [path, bytes] of specs) {
+      hash.update(`${path}\0${bytes?.length}\0`).update(bytes ?? "");
+      size += bytes?.length ?? 0;
+    }
+    this.folder = join(root, FOLDER);
+    this.disk = disk;
+    this.specs = hash.digest("hex");
+    this.build = size >= WORTHWHILE ? buildStamp() : undefined;
+    this.memory = this.load() ?? { trees: new Map(), layouts: new Map() };
+    this.files = {
+      list: (folder, options) => disk.list(folder, options),
+      read: (path, problems) => specs.get(path) ?? disk.read(path, problems),
+      tree: ({ path, text }, parse) =>
+        this.build ? this.tree(hashOf(`${path}\0${text}`), parse) : parse(),
+    };
+  }
+
+  /** The project is small, or most of its work is done. */
+  get isLight(): boolean {
+    return this.build === undefined || this.memory.trees.size > 0;
+  }
+
+  get layouts(): Map<string, Layout> {
+    return this.memory.layouts;
+  }
+
+  /** The result of the last run, if another would find nothing to do or to tell. */
+  settled(): Outcome | undefined {
+    const {
+      disk,
+      memory: { last },
+    } = this;
+    const hashAt = (path: string): string => hashOf(normalized(disk.text(path) ?? ""));
+    if (last?.specs !== this.specs || last.manifest !== hashAt(MANIFEST_PATH)) return undefined;
+    const { files, handlers } = parseManifest(disk.text(MANIFEST_PATH) ?? "");
+    const isSettled =
+      disk.exists("package.json") &&
+      last.stubs.every(({ path }) => disk.exists(path)) &&
+      files.every(({ path, hash }) => hashAt(path) === hash) &&
+      findOrphans(last.stubs, handlers, disk).length === 0;
+    return isSettled ? last : undefined;
+  }
+
+  /** Call it once the run is on disk. With no `outcome`, the next run is a whole one. */
+  save(outcome: Outcome | undefined): void {
+    if (this.build === undefined) return;
+    const manifest = normalized(this.disk.text(MANIFEST_PATH) ?? "");
+    const hashes = new Set(parseManifest(manifest).files.map(({ hash }) => hash));
+    const bytes = serialize({
+      trees: this.trees,
+      layouts: new Map([...this.layouts].filter(([hash]) => hashes.has(hash))),
+      last: outcome && { ...outcome, specs: this.specs, manifest: hashOf(manifest) },
+    } satisfies Memory);
+    const [file, temporary] = [join(this.folder, "cache"), join(this.folder, "cache.new")];
+    try {
+      mkdirSync(this.folder, { recursive: true });
+      if (!this.disk.exists(`${FOLDER}/.gitignore`))
+        writeFileSync(join(this.folder, ".gitignore"), "*\n");
+      writeFileSync(temporary, Buffer.concat([this.seal(bytes), bytes]));
+      renameSync(temporary, file);
+    } catch {
+      // The next run will only be slower.
+    }
+  }
+
+  /** A cache that is damaged, or that another build wrote, fails this. */
+  private seal(bytes: Uint8Array): Buffer {
+    return createHash("sha256")
+      .update(this.build ?? "")
+      .update(bytes)
+      .digest();
+  }
+
+  private load(): Memory | undefined {
+    if (this.build === undefined) return undefined;
+    try {
+      const bytes = readFileSync(join(this.folder, "cache"));
+      const [seal, rest] = [bytes.subarray(0, 32), bytes.subarray(32)];
+      return this.seal(rest).equals(seal) ? (deserialize(rest) as Memory) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private tree(key: string, parse: () => Node | undefined): Node | undefined {
+    const known = this.memory.trees.get(key);
+    const tree = known ? (deserialize(known) as Node) : parse();
+    this.trees.set(key, known ?? serialize(tree));
+    return tree;
+  }
+}

@@ -1,0 +1,65 @@
+// Formats a file part by part, so that a change costs prettier only the parts that it touches.
+
+import type { Output } from "../output.ts";
+import { formatted } from "./format.ts";
+import { hashOf } from "./manifest.ts";
+
+/** For each part of a file: the hash of its unformatted text, and its length in the file. */
+export type Layout = readonly (readonly [source: string, length: number])[];
+
+export interface Laid {
+  readonly text: string;
+  readonly layout: Layout | undefined;
+}
+
+const GAP = "\n\n";
+const SEAM = `${GAP}// Whelk cuts here.${GAP}`;
+
+/** In characters. Each call of prettier has a cost, and a long text has a greater one in memory. */
+const BATCH = 16_000;
+
+function partsOf({ text, layout = [] }: Laid): Map<string, string> {
+  let start = 0;
+  return new Map(
+    layout.map(([source, length]) => {
+      const part = text.slice(start, start + length);
+      start += length + GAP.length;
+      return [source, part];
+    }),
+  );
+}
+
+function batchesOf(parts: Iterable<[string, string]>): [string, string][][] {
+  const batches: [string, string][][] = [];
+  let size = BATCH;
+  for (const part of parts) {
+    if (size >= BATCH) [size, batches[batches.length]] = [0, []];
+    batches.at(-1)?.push(part);
+    size += part[1].length;
+  }
+  return batches;
+}
+
+/** `old` is the file as it stands. `advance` is told how many characters have been formatted. */
+export async function formattedAnew(
+  output: Output,
+  old: Laid | undefined,
+  advance: (size: number) => void,
+): Promise<Laid> {
+  const { path, parts } = output;
+  if (!parts) return { text: await formatted(output), layout: undefined };
+  const done = old ? partsOf(old) : new Map<string, string>();
+  const sources = parts.map((part): [string, string] => [hashOf(part), part]);
+  for (const batch of batchesOf(sources.filter(([source]) => !done.has(source)))) {
+    const text = batch.map(([, part]) => part).join(SEAM);
+    const results = (await formatted({ path, text })).trimEnd().split(SEAM);
+    if (results.length !== batch.length) throw new Error(`The parts of ${path} have run together`);
+    batch.forEach(([source], index) => done.set(source, results[index] ?? ""));
+    advance(text.length);
+  }
+  const texts = sources.map(([source]) => done.get(source) ?? "");
+  return {
+    text: `${texts.join(GAP)}\n`,
+    layout: sources.map(([source], index) => [source, texts[index]?.length ?? 0]),
+  };
+}

@@ -1,0 +1,65 @@
+// How a server's costs grow with its routes, and with a body.
+
+import assert from "node:assert/strict";
+import { fixture } from "../support/project.ts";
+import { built, compare, median, row, startPinned } from "./measure.ts";
+import { manyRoutes, pathOf } from "./routes.ts";
+import { rival } from "./servers.ts";
+import { WORKLOADS } from "./workloads.ts";
+
+const ROUTES = 1000;
+const LAST = { request: `GET ${pathOf(ROUTES - 1)}/7` };
+
+const startWhelk = (project) => startPinned(project, process.execPath, ["dist/server.js"]);
+
+async function millisecondsToAnswer(start) {
+  const before = performance.now();
+  const server = await start();
+  const { body } = await server.send(LAST.request);
+  const took = performance.now() - before;
+  assert.deepEqual(body, { id: 7, name: "Ada" });
+  await server.stop();
+  return took;
+}
+
+/** The cost of a request to the second server, as a multiple of one to the first. */
+async function costRatio(pair, workload, timing) {
+  const { ratio } = await compare(...pair, workload, timing);
+  await Promise.all(pair.map((server) => server.stop()));
+  return ratio.toFixed(2);
+}
+
+export async function scale(timing) {
+  const [many, lone, bench] = await Promise.all(
+    [manyRoutes(0, ROUTES), manyRoutes(ROUTES - 1, ROUTES), fixture("bench")].map(built),
+  );
+  row(
+    "The last of 1,000 routes, to a lone one",
+    await costRatio([await startWhelk(lone), await startWhelk(many)], LAST, timing),
+  );
+
+  const starts = [];
+  for (let round = 0; round < timing.rounds; round++) {
+    starts.push([
+      await millisecondsToAnswer(() => startWhelk(many)),
+      await millisecondsToAnswer(() =>
+        startPinned(many, process.execPath, [rival("fastify-routes")], { ROUTES }),
+      ),
+    ]);
+  }
+  const [own, other] = [0, 1].map((side) => median(starts.map((pair) => pair[side])).toFixed(0));
+  row(
+    "Start to first answer with 1,000 routes, to Fastify's",
+    median(starts.map(([one, two]) => one / two)).toFixed(2),
+    `${own} ms / ${other} ms`,
+  );
+
+  const sized = async (times) =>
+    Object.assign(await startWhelk(bench), {
+      workload: { ...WORKLOADS.union, json: Array(times).fill(WORKLOADS.union.json).flat() },
+    });
+  row(
+    "A body of 3,600 items, to one of 360",
+    await costRatio([await sized(40), await sized(400)], undefined, timing),
+  );
+}
