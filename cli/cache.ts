@@ -33,17 +33,23 @@ interface Memory {
   readonly last?: (Outcome & { readonly specs: string; readonly manifest: string }) | undefined;
 }
 
+function filesIn(folder: string): string[] {
+  return readdirSync(ownPath(folder), { withFileTypes: true }).flatMap((entry) =>
+    entry.isDirectory() ? filesIn(`${folder}/${entry.name}`) : `${folder}/${entry.name}`,
+  );
+}
+
 /** Differs for each build of Whelk, and for each version of Node. */
 function buildStamp(): string {
-  const stamps = ["dist/generators", "generators", "runtime"].flatMap((folder) =>
-    readdirSync(ownPath(folder), { recursive: true, encoding: "utf8" })
-      .sort()
-      .map((path) => {
-        const { size, ctimeMs } = statSync(ownPath(`${folder}/${path}`));
-        return `${size} ${ctimeMs}`;
-      }),
-  );
-  return [process.version, statSync(ownPath("package.json")).ctimeMs, ...stamps].join();
+  // A build or an install writes all the code anew, but templates and the runtime are read as they stand.
+  const paths = [
+    "package.json",
+    "dist/cli/main.js",
+    ...filesIn("runtime"),
+    ...filesIn("generators").filter((path) => path.endsWith(".hbs")),
+  ];
+  const root = ownPath("");
+  return [process.version, ...paths.map((path) => statSync(`${root}/${path}`).ctimeMs)].join();
 }
 
 export class Cache {

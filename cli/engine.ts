@@ -8,7 +8,7 @@ const SHORT_MS = 1500;
 /** Tunes the engine for a short run. Call the result now and then, in case the run is long after all. */
 export function expectShortRun(): () => void {
   let deadline = performance.now() + SHORT_MS;
-  setFlagsFromString("--no-opt --always-sparkplug --semi-space-growth-factor=16");
+  setFlagsFromString("--no-opt --semi-space-growth-factor=16");
   return () => {
     if (performance.now() < deadline) return;
     deadline = Infinity;

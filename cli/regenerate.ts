@@ -11,6 +11,7 @@ import { applyPlan } from "./apply.ts";
 import { Cache } from "./cache.ts";
 import { Folder, type Pending } from "./disk.ts";
 import { expectShortRun } from "./engine.ts";
+import { startFormatter } from "./formatter.ts";
 import { progressOf } from "./terminal.ts";
 
 export interface RunOptions {
@@ -83,6 +84,7 @@ export async function regenerate(
     return runOf({ created: [], updated: [], removed: [], orphans: [] }, last.packages);
   }
   const tick = cache.isLight ? expectShortRun() : undefined;
+  const format = startFormatter();
   const show = progressOf("Formatting");
   const progress = (done: number, total: number): void => {
     tick?.();
@@ -95,7 +97,7 @@ export async function regenerate(
   const plan = await planChanges(
     outputs,
     disk,
-    { force, layouts: cache.layouts, progress },
+    { force, format, layouts: cache.layouts, progress },
     problems,
   );
   if (!plan || (!dry && !applyPlan(root, plan, pending, problems))) return undefined;

@@ -1,7 +1,7 @@
 import { countConstraints, UNIQUE_ITEMS } from "../model/constraints.ts";
 import type { ArraySchema } from "../model/schema.ts";
 import type { Body } from "./body.ts";
-import { jsonOf, type Site } from "./piece.ts";
+import { innerTextOf, type Site } from "./piece.ts";
 import { constraintLines, testLines } from "./tests.ts";
 import { valuePiece } from "./values.ts";
 
@@ -20,6 +20,9 @@ export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[
     { source: `${items}[${index}]`, key: index, local: "item", hint: `${site.hint} item` },
     body,
   );
+  // Each joint of strings has a cost, so the quotes go with the commas.
+  const quote = item.form === "string" || item.form === "quoted" ? '"' : "";
+  const text = mode === "write" ? innerTextOf(item, module) : "";
   const passes =
     mode === "filter" && !schema.lax ? 'typeof input !== "object" || !input' : "input === null";
   const counts = constraintLines(
@@ -37,15 +40,15 @@ export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[
     `const ${items} = check.enterArray(input, key${laxness(schema, body)});`,
     `if (!${items}) return ${mode === "write" ? '""' : "[]"};`,
     ...counts,
-    mode === "write" ? 'let result = "[";' : "const result: unknown[] = [];",
+    mode === "write" ? 'let result = "";' : "const result: unknown[] = [];",
     `for (let ${index} = 0; ${index} < ${items}.length && !check.stopped; ${index}++) {`,
     ...item.lines,
     ...(mode === "write"
-      ? [`if (${index} > 0) result += ",";`, `result += ${jsonOf(item, module)};`]
+      ? [`result += (${index} > 0 ? '${quote},${quote}' : '[${quote}') + ${text};`]
       : [`result.push(${item.value});`]),
     "}",
     "check.leave();",
     ...testLines(schema, schema.uniqueItems ? [UNIQUE_ITEMS] : [], "result", site, body),
-    mode === "write" ? "return `${result}]`;" : "return result;",
+    mode === "write" ? `return result === "" ? "[]" : \`\${result}${quote}]\`;` : "return result;",
   ];
 }

@@ -50,6 +50,13 @@ export function jsonOf(piece: Piece, module: Module): string {
   return piece.form === "json" ? piece.value : `\`${fragmentOf(piece, module)}\``;
 }
 
+/** As `jsonOf`, without the quotes of a string. */
+export function innerTextOf(piece: Piece, module: Module): string {
+  if (piece.form === "string")
+    return `${module.runtime("schema/json-text", "escapeJson")}(${piece.value})`;
+  return `(${piece.form === "quoted" ? piece.value : jsonOf(piece, module)})`;
+}
+
 /** The start of a member of a JSON object, for between backticks. */
 export function labelOf(name: string): string {
   return templateText(`${JSON.stringify(name)}:`);

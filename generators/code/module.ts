@@ -1,4 +1,3 @@
-import { posix } from "node:path";
 import type { Project } from "../model/project.ts";
 import { GENERATED, HEADER, type Output } from "../output.ts";
 import { compareText } from "../spec/problems.ts";
@@ -16,9 +15,15 @@ interface Binding {
 /** How the file at `from` imports `target`: a `.ts` path within the project, or a package. */
 export function specifierOf(from: string, target: string, { importExtension }: Settings): string {
   if (!target.endsWith(".ts")) return target;
-  const relative = posix.relative(posix.dirname(`/${from}`), `/${target}`).slice(0, -".ts".length);
+  const [folders, steps] = [
+    from.split("/").slice(0, -1),
+    target.slice(0, -".ts".length).split("/"),
+  ];
+  let shared = 0;
+  while (shared < steps.length - 1 && folders[shared] === steps[shared]) shared++;
+  const way = "../".repeat(folders.length - shared) || "./";
   const ending = importExtension === "none" ? "" : `.${importExtension}`;
-  return `${relative.startsWith("../") ? "" : "./"}${relative}${ending}`;
+  return way + steps.slice(shared).join("/") + ending;
 }
 
 export function runtimePath(module: string): string {

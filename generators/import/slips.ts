@@ -52,7 +52,7 @@ class Mender {
 
   /** Puts what was meant in the place of what was written. */
   private mend(holder: Found, key: string, meant: Spec): void {
-    delete (holder.value as Spec)[key];
+    delete (holder.value)[key];
     Object.assign(holder.value, meant);
     this.note(
       "read-otherwise",
@@ -143,10 +143,10 @@ class Mender {
     this.type(schema);
     const fields = entriesOf(schema, "properties");
     for (const [name, field] of fields.filter(([, { value }]) => value["required"] === true)) {
-      (schema.value as Spec)["required"] = [
+      (schema.value)["required"] = [
         ...new Set([...textsIn(schema.value["required"]), name]),
       ];
-      delete (field.value as Spec)["required"];
+      delete (field.value)["required"];
       this.note(
         "read-otherwise",
         field,

@@ -33,7 +33,7 @@ function repeatsOverlap(pattern: RegExp): boolean {
 
 function backtracks(pattern: RegExp): boolean {
   // The analyser is large, and only a group that repeats can take exponential time.
-  if (!/\)[*+{]/.test(pattern.source)) return false;
+  if (!/\)(?:[*+]|\{\d+,\}|\{(?:\d+,)?\d{2,}\})/.test(pattern.source)) return false;
   const analyser = createRequire(import.meta.url)("scslre") as { analyse: typeof analyse };
   try {
     const { reports } = analyser.analyse(pattern, {

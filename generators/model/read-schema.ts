@@ -85,7 +85,7 @@ export class SchemaReader {
     node: Node,
     extra: Extra,
     position: Position = {},
-  ): { schema: Schema; extras?: Fields<Extra> } {
+  ): { schema: Schema; extras?: Fields<Extra> | undefined } {
     this.position = position;
     this.trail = [];
     try {
@@ -101,19 +101,19 @@ export class SchemaReader {
   private nested<Extra extends Keys>(
     node: Node,
     extra: Extra,
-  ): { schema: Schema; extras?: Fields<Extra> } {
+  ): { schema: Schema; extras?: Fields<Extra> | undefined } {
     const flat = this.extender.flatten(node);
     if (!flat) return { schema: plain("broken", node.at) };
     this.guardSize(flat);
-    const own = [...flat.entries].filter(([key]) => Object.hasOwn(extra, key));
-    const extras = readFields({ ...flat, entries: new Map(own) }, "a schema", extra, this.problems);
-    const rest =
-      own.length === 0
-        ? flat
-        : {
-            ...flat,
-            entries: new Map([...flat.entries].filter(([key]) => !Object.hasOwn(extra, key))),
-          };
+    const isExtra = ([key]: [string, unknown]): boolean => Object.hasOwn(extra, key);
+    const own = Object.keys(extra).some((key) => flat.entries.has(key))
+      ? [...flat.entries].filter(isExtra)
+      : undefined;
+    const extras =
+      own && readFields({ ...flat, entries: new Map(own) }, "a schema", extra, this.problems);
+    const rest = own
+      ? { ...flat, entries: new Map([...flat.entries].filter((entry) => !isExtra(entry))) }
+      : flat;
     this.trail.push(flat);
     const schema = this.schema(withoutHabits(rest, this.problems)) ?? plain("broken", node.at);
     this.trail.pop();

@@ -90,9 +90,10 @@ export function childrenOf(schema: Schema, view?: View): readonly Schema[] {
 }
 
 /** A schema and all that is written inside it. */
-export function* within(schema: Schema, view?: View): Generator<Schema> {
-  yield schema;
-  for (const child of childrenOf(schema, view)) yield* within(child, view);
+export function within(schema: Schema, view?: View, found: Schema[] = []): readonly Schema[] {
+  found.push(schema);
+  for (const child of childrenOf(schema, view)) within(child, view, found);
+  return found;
 }
 
 /** The named schemas that `roots` lead to, in one view. */

@@ -22,8 +22,10 @@ const LANGUAGES = [
 
 /** Equal for outputs that are formatted to equal text. */
 export function sourceHash({ text }: Output): string {
-  return hashOf(`${versionOf("prettier")}\n${JSON.stringify(OPTIONS)}\n${text}`);
+  return hashOf(`${versionOf("prettier")}\n${JSON.stringify(OPTIONS)}\n`, text);
 }
+
+export type Format = typeof formatted;
 
 export async function formatted({
   path,
@@ -32,7 +34,6 @@ export async function formatted({
 }: Pick<Output, "path" | "text" | "formatted">): Promise<string> {
   const language = LANGUAGES.find(({ ending }) => ending.test(path));
   if (done || !language) return text;
-  // A run that changes nothing need not load any of this.
   const { format } = await import("prettier/standalone");
   const plugins = await Promise.all(language.plugins.map((load) => load()));
   return format(text, { ...OPTIONS, parser: language.parser, plugins, filepath: path });

@@ -34,8 +34,8 @@ export function normalized(text: string): string {
   return text.replace(/^\ufeff/, "").replaceAll("\r\n", "\n");
 }
 
-export function hashOf(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 16);
+export function hashOf(text: string, more = ""): string {
+  return createHash("sha256").update(text).update(more).digest("hex").slice(0, 16);
 }
 
 /** Whether a record may make Whelk remove a path. Anyone can edit a manifest. */

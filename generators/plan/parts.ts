@@ -1,7 +1,7 @@
 // Formats a file part by part, so that a change costs prettier only the parts that it touches.
 
 import type { Output } from "../output.ts";
-import { formatted } from "./format.ts";
+import type { Format } from "./format.ts";
 import { hashOf } from "./manifest.ts";
 
 /** For each part of a file: the hash of its unformatted text, and its length in the file. */
@@ -44,15 +44,16 @@ function batchesOf(parts: Iterable<[string, string]>): [string, string][][] {
 export async function formattedAnew(
   output: Output,
   old: Laid | undefined,
+  format: Format,
   advance: (size: number) => void,
 ): Promise<Laid> {
   const { path, parts } = output;
-  if (!parts) return { text: await formatted(output), layout: undefined };
+  if (!parts) return { text: await format(output), layout: undefined };
   const done = old ? partsOf(old) : new Map<string, string>();
   const sources = parts.map((part): [string, string] => [hashOf(part), part]);
   for (const batch of batchesOf(sources.filter(([source]) => !done.has(source)))) {
     const text = batch.map(([, part]) => part).join(SEAM);
-    const results = (await formatted({ path, text })).trimEnd().split(SEAM);
+    const results = (await format({ path, text })).trimEnd().split(SEAM);
     if (results.length !== batch.length) throw new Error(`The parts of ${path} have run together`);
     batch.forEach(([source], index) => done.set(source, results[index] ?? ""));
     advance(text.length);

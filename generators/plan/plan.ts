@@ -3,7 +3,7 @@
 import { GENERATED, HEADER, PATHS, type Output } from "../output.ts";
 import type { ProjectFiles } from "../spec/files.ts";
 import type { Problems } from "../spec/problems.ts";
-import { formatted, sourceHash } from "./format.ts";
+import { sourceHash, type Format } from "./format.ts";
 import {
   hashOf,
   isManifest,
@@ -44,6 +44,7 @@ export interface Plan {
 
 export interface PlanOptions {
   readonly force: boolean;
+  readonly format: Format;
   /** By the hash of a file's text. Those of the files that are formatted are added. */
   readonly layouts: Map<string, Layout>;
   /** Told how much of the text is settled. */
@@ -73,13 +74,13 @@ class Planner {
     const { path, owner } = output;
     if (owner === "user") {
       if (!this.disk.exists(path))
-        this.created.push({ path, owner, text: await formatted(output) });
+        this.created.push({ path, owner, text: await this.options.format(output) });
       return;
     }
     const source = sourceHash(output);
     const current = this.current(path);
     const intact = this.intactRecords(path, current);
-    const { layouts } = this.options;
+    const { layouts, format } = this.options;
     const [record] = intact;
     const old =
       current === undefined || !record
@@ -88,7 +89,7 @@ class Planner {
     const { text, layout } =
       old && intact.some((one) => one.source === source)
         ? old
-        : await formattedAnew(output, old, advance);
+        : await formattedAnew(output, old, format, advance);
     const hash = record && text === current ? record.hash : hashOf(text);
     if (layout) layouts.set(hash, layout);
     this.records.push({ path, hash, source });

@@ -12,12 +12,19 @@ export class Query {
   /** Still encoded, in step with `names`. */
   readonly texts: string[] = [];
 
+  /** No name or value needs decoding. */
+  private readonly isPlain: boolean;
+
   constructor({ url, limits }: Incoming) {
     let start = url.indexOf("?") + 1;
+    this.isPlain = !url.includes("%", start) && !url.includes("+", start);
+    let equals = 0;
     while (start > 0 && start < url.length) {
       let end = url.indexOf("&", start);
       if (end < 0) end = url.length;
-      if (end > start) this.add(url.slice(start, end), limits.queryKeys);
+      if (equals >= 0 && equals < start) equals = url.indexOf("=", start);
+      const cut = equals < 0 || equals > end ? end : equals;
+      if (end > start) this.add(url.slice(start, cut), url.slice(cut + 1, end), limits.queryKeys);
       start = end + 1;
     }
   }
@@ -26,7 +33,7 @@ export class Query {
   get(name: string): Decoded | Decoded[] | undefined {
     const at = this.names.indexOf(name);
     if (at < 0) return undefined;
-    return this.names.includes(name, at + 1) ? this.all(name) : formDecode(this.texts[at] ?? "");
+    return this.names.includes(name, at + 1) ? this.all(name) : this.decoded(this.texts[at] ?? "");
   }
 
   /** The values of a key that may be repeated, with or without `[]`. */
@@ -61,12 +68,15 @@ export class Query {
     return texts.length > 0 ? texts : undefined;
   }
 
-  private add(pair: string, limit: number): void {
+  private decoded(text: string): Decoded {
+    return this.isPlain ? text : formDecode(text);
+  }
+
+  private add(name: string, text: string, limit: number): void {
     if (this.names.length >= limit) {
       throw new HttpError(400, `Query parameters error at: more than ${limit} keys`);
     }
-    const equals = pair.indexOf("=");
-    this.names.push(formDecode(equals < 0 ? pair : pair.slice(0, equals)));
-    this.texts.push(equals < 0 ? "" : pair.slice(equals + 1));
+    this.names.push(this.decoded(name));
+    this.texts.push(text);
   }
 }

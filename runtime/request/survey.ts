@@ -5,8 +5,14 @@ function walk(value: unknown, room: number, limit: number): boolean {
   if (typeof value !== "object" || value === null) return false;
   if (room === 0) throw tooDeep(limit);
   let large = false;
-  for (const item of Array.isArray(value) ? value : Object.values(value)) {
-    if (typeof item !== "string" && walk(item, room - 1, limit)) large = true;
+  if (Array.isArray(value)) {
+    for (const item of value)
+      if (typeof item !== "string" && walk(item, room - 1, limit)) large = true;
+  } else {
+    for (const name in value) {
+      const field = (value as Record<string, unknown>)[name];
+      if (typeof field !== "string" && walk(field, room - 1, limit)) large = true;
+    }
   }
   return large;
 }

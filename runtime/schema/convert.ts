@@ -10,8 +10,21 @@ export function unrounded(value: bigint): number | undefined {
   return BigInt(number) === value || String(number) === String(value) ? number : undefined;
 }
 
+/** Most numbers in a URL are a few plain digits. */
+function fewDigits(text: string): number | undefined {
+  let number = 0;
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 0x30;
+    if (digit < 0 || digit > 9 || at === 9) return undefined;
+    number = number * 10 + digit;
+  }
+  return text === "" ? undefined : number;
+}
+
 export function toNumber(value: unknown): number | undefined {
-  if (typeof value !== "string" || !DECIMAL.test(value)) return undefined;
+  if (typeof value !== "string") return undefined;
+  const plain = fewDigits(value);
+  if (plain !== undefined || !DECIMAL.test(value)) return plain;
   const number = Number(value);
   if (Math.abs(number) <= Number.MAX_SAFE_INTEGER) return number;
   if (!Number.isFinite(number)) return undefined;
@@ -42,6 +55,7 @@ export function toDateTime(value: unknown): string | undefined {
 }
 
 export function toBoolean(value: unknown): boolean | undefined {
+  if (value === "true" || value === "false") return value === "true";
   const word = typeof value === "string" ? value.toLowerCase() : value;
   if (word === "true" || word === "1" || word === 1) return true;
   if (word === "false" || word === "0" || word === 0 || word === "") return false;

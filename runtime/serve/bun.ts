@@ -3,6 +3,7 @@
 import type { Host } from "../definition.ts";
 import type { Body } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
+import { jsonEncoder } from "../response/json-encoder.ts";
 import { FetchRequest, responseOf } from "./fetch.ts";
 import { addressAt, placeOf, type Listener, type ListenOptions } from "./listener.ts";
 import { within } from "./patience.ts";
@@ -21,6 +22,17 @@ interface BunApi {
 
 /** In seconds. Bun takes no more. */
 const LONGEST_IDLE = 255;
+
+/** Bun copies `Headers` faster than it reads an object. */
+const JSON_HEADERS = new Headers({ "content-type": jsonEncoder.contentType });
+
+function initOf(status: number, headers: OutgoingHeaders): ResponseInit {
+  for (const name in headers) {
+    if (name !== "content-type") return { status, headers: headers };
+  }
+  const isJson = headers["content-type"] === jsonEncoder.contentType;
+  return { status, headers: isJson ? JSON_HEADERS : (headers) };
+}
 
 class BunRequest extends FetchRequest {
   /** Set once it is answered. */
@@ -55,7 +67,7 @@ class BunRequest extends FetchRequest {
     };
     // The server holds a body to its stated length, so one within the limit can be read whole.
     if (Number(this.#request.headers.get("content-length") ?? NaN) <= limit) {
-      this.#request.arrayBuffer().then(
+      (this.#request as Request & { bytes(): Promise<Uint8Array> }).bytes().then(
         (bytes) => finish(Buffer.from(bytes)),
         (cause: unknown) => finish(new Error("The body broke off", { cause })),
       );
@@ -76,7 +88,7 @@ class BunRequest extends FetchRequest {
     if (typeof body === "object" && "web" in body) this.#server.timeout(this.#request, 0);
     const isPlain = typeof body === "string" && headers["set-cookie"] === undefined;
     this.response = isPlain
-      ? new Response(body, { status, headers: headers as Record<string, string> })
+      ? new Response(body, initOf(status, headers))
       : responseOf(this.method, status, headers, body);
     this.respond?.(this.response);
   }

@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { createServer, type RequestListener, type Server, type ServerOptions } from "node:http";
-import { Server as NetServer, type ListenOptions as Place, type Socket } from "node:net";
+import { Server as NetServer, type ListenOptions as Place } from "node:net";
 import type { Feature, Host } from "../definition.ts";
+import { Connections } from "./connections.ts";
 import { DirectMessage, IS_NODE } from "./message.ts";
 
 /**
@@ -63,12 +64,12 @@ function serverOptions({ config: { timeouts, limits } }: Host): ServerOptions {
   };
 }
 
-async function drain(server: Server, sockets: ReadonlySet<Socket>, limit: number): Promise<void> {
+async function drain(server: Server, connections: Connections, limit: number): Promise<void> {
   const sweep = setInterval(() => {
     server.closeIdleConnections();
-    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    for (const socket of connections.all) if (socket.bytesRead === 0) socket.destroy();
   }, GRACE_MS);
-  const deadline = setTimeout(() => sockets.forEach((socket) => socket.destroy()), limit);
+  const deadline = setTimeout(() => connections.all.forEach((socket) => socket.destroy()), limit);
   await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
   clearInterval(sweep);
   clearTimeout(deadline);
@@ -85,10 +86,7 @@ export async function listenOnNode(
   const server =
     secure?.createServer?.(serverOptions(host), handle) ??
     createServer(serverOptions(host), handle);
-  const sockets = new Set<Socket>();
-  server.on("connection", (socket) =>
-    sockets.add(socket.once("close", () => sockets.delete(socket))),
-  );
+  const connections = new Connections(server, host.config.timeouts.keepAlive, IS_NODE && !secure);
   const local =
     options.port === undefined ? features.find((feature) => "place" in feature) : undefined;
   const place: Place = (await local?.place?.()) ?? placeOf(host, options);
@@ -99,6 +97,6 @@ export async function listenOnNode(
       typeof bound === "string"
         ? { url: `unix:${bound}`, host: bound, port: 0 }
         : addressAt(secure ? "https" : "http", bound.address, bound.port),
-    close: () => drain(server, sockets, host.config.timeouts.drain),
+    close: () => drain(server, connections, host.config.timeouts.drain),
   };
 }

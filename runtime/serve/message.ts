@@ -6,19 +6,39 @@ export const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
 /** Takes a body chunk by chunk; then `null` at its end, or the error with which it broke off. */
 export type Sink = (chunk: Buffer | Error | null) => void;
 
-/** A request of our own server, whose body can go from the parser to a sink with no stream between. */
+/**
+ * A request of our own server, whose body can go from the parser to a sink with no stream between.
+ * The stream is ended only for someone who reads it, since that takes several turns of the queue.
+ */
 export class DirectMessage extends IncomingMessage {
   sink: Sink | undefined = undefined;
+  /** The message is over, nothing of it is left to read, and the stream has not been told. */
+  #isSpent = false;
 
   override push(chunk: Buffer | null): boolean {
     const { sink } = this;
-    if (!sink) return super.push(chunk);
     if (chunk === null) {
       this.sink = undefined;
-      super.push(null);
+      this.#isSpent = this.readableFlowing === null && this.readableLength === 0;
+      if (!this.#isSpent) super.push(null);
+    } else if (!sink) {
+      return super.push(chunk);
     }
-    sink(chunk);
+    sink?.(chunk);
     return true;
+  }
+
+  override _read(size: number): void {
+    if (!this.#isSpent) return super._read(size);
+    this.#isSpent = false;
+    super.push(null);
+  }
+
+  /** Node resumes each request after its answer, to be rid of what is unread. */
+  override resume(): this {
+    const isHeard =
+      this.listenerCount("end") + this.listenerCount("close") + this.listenerCount("data") > 0;
+    return this.#isSpent && !isHeard ? this : super.resume();
   }
 
   override destroy(error?: Error): this {
