@@ -66,7 +66,7 @@ function describe(problem: Problem, colors: Colors): string[] {
     : lines;
 }
 
-export function printProblems({ all }: Problems, { excerpts = true } = {}): void {
+export function printProblems({ all }: Pick<Problems, "all">, { excerpts = true } = {}): void {
   const colors = colorsOf(process.stderr);
   const errors = all.filter(isError).length;
   warn(all.flatMap((problem) => describe(problem, colors).slice(0, excerpts ? undefined : 1)));

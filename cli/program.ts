@@ -5,11 +5,8 @@ import { OWN_PACKAGE } from "../generators/own-files.ts";
 import type { GenerateOptions } from "./commands/generate.ts";
 import type { InitOptions } from "./commands/init.ts";
 import type { ImportOptions } from "./commands/import.ts";
-
-function examples(...lines: readonly (readonly [string, string])[]): string {
-  const width = Math.max(...lines.map(([command]) => command.length));
-  return `\nExamples:\n${lines.map(([command, about]) => `  ${command.padEnd(width)}  ${about}`).join("\n")}`;
-}
+import { examples } from "./help.ts";
+import { addLoopCommands } from "./loop-program.ts";
 
 /** `finish` is given the exit code of the command that ran. */
 export function buildProgram(finish: (code: number) => void): Command {
@@ -26,6 +23,7 @@ export function buildProgram(finish: (code: number) => void): Command {
         ["whelk init my-api", "start a project"],
         ["whelk add resource books", "add a spec, a handler and a test"],
         ["whelk generate", "bring the code up to date with the specs"],
+        ["whelk dev", "do so at each save, and serve"],
       ),
     );
   const start = (): string => program.opts<{ C?: string }>().C ?? ".";
@@ -59,6 +57,13 @@ export function buildProgram(finish: (code: number) => void): Command {
       ),
     )
     .option("--dry-run", "write nothing, and show what would change")
+    .addOption(
+      new Option("--watch", "run again whenever a spec is saved").conflicts([
+        "check",
+        "dryRun",
+        "force",
+      ]),
+    )
     .option("--force", "replace generated files that were edited")
     .option("--json", "print the result as JSON")
     .addHelpText(
@@ -89,6 +94,8 @@ export function buildProgram(finish: (code: number) => void): Command {
       const { importCommand } = await import("./commands/import.ts");
       finish(await importCommand(start(), file, options));
     });
+
+  addLoopCommands(program, start, finish);
 
   const add = program.command("add").description("add a part to a project");
 

@@ -1,5 +1,8 @@
 // From a project's spec files to the list of files that they ask for. Nothing here writes.
 
+import { Bigints } from "./client/bigints.ts";
+import { callsFile } from "./client/calls-file.ts";
+import { clientFiles } from "./client/client-file.ts";
 import { configFile } from "./server/config-file.ts";
 import type { JsonObject } from "./spec/tree.ts";
 import { appTypes } from "./types/app-types.ts";
@@ -43,12 +46,16 @@ export function readProject(files: ProjectFiles, problems: Problems): Project | 
 function typeFiles(project: Project): Output[] {
   const types = new NamedTypes(project);
   const endpoints = new Map<Endpoint, EndpointTypes>();
+  const [requests, bigints] = [new Map<Endpoint, string>(), new Bigints(project)];
   const resources = project.resources
     .filter((one) => one.endpoints.length > 0)
-    .flatMap((one) => resourceTypes(one, project, types, endpoints));
+    .flatMap((one) => [
+      resourceTypes(one, project, types, endpoints),
+      callsFile(one, project, types, bigints, requests),
+    ]);
   return [
     indexFile(project, types, endpoints),
-    appTypes(project, types, endpoints),
+    appTypes(project, types, requests),
     ...resources,
     types.output(),
   ];
@@ -74,6 +81,16 @@ function serverFiles(project: Project, document: JsonObject): Output[] {
   ];
 }
 
+export async function documentOf(
+  project: Project,
+  load: Importer,
+  problems: Problems,
+): Promise<JsonObject | undefined> {
+  const { transform } = project.openapi;
+  const plain = buildDocument(project);
+  return transform ? transformed(plain, transform, load, problems) : plain;
+}
+
 export async function generate(
   files: ProjectFiles,
   load: Importer,
@@ -81,13 +98,12 @@ export async function generate(
 ): Promise<Generated | undefined> {
   const project = readProject(files, problems);
   if (!project) return undefined;
-  const { transform } = project.openapi;
-  const plain = buildDocument(project);
-  const document = transform ? await transformed(plain, transform, load, problems) : plain;
+  const document = await documentOf(project, load, problems);
   if (!document) return undefined;
   const code = [
     ...typeFiles(project),
     ...serverFiles(project, document),
+    ...clientFiles(project),
     ...documentFiles(document, project),
   ];
   const stubs = stubFiles(project);

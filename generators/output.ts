@@ -28,6 +28,8 @@ export const PATHS = {
   index: `${GENERATED}/index.ts`,
   app: `${GENERATED}/app.ts`,
   appTypes: `${GENERATED}/app.types.ts`,
+  client: `${GENERATED}/client.ts`,
+  testing: `${GENERATED}/testing.ts`,
   config: `${GENERATED}/config.ts`,
   styles: `${GENERATED}/styles.ts`,
   checks: `${GENERATED}/schemas.ts`,

@@ -10,9 +10,10 @@ export interface GenerateOptions {
   readonly dryRun?: boolean;
   readonly force?: boolean;
   readonly json?: boolean;
+  readonly watch?: boolean;
 }
 
-export async function generateCommand(start: string, options: GenerateOptions): Promise<number> {
+async function generateOnce(start: string, options: GenerateOptions): Promise<number> {
   const problems = new Problems();
   const dry = Boolean(options.check ?? options.dryRun);
   const root = findProject(start, problems);
@@ -32,4 +33,16 @@ export async function generateCommand(start: string, options: GenerateOptions): 
     if (drifts) warn(['The generated files are out of date. Run "whelk generate".']);
   }
   return ok ? 0 : 1;
+}
+
+export async function generateCommand(start: string, options: GenerateOptions): Promise<number> {
+  const root = options.watch ? findProject(start, new Problems()) : undefined;
+  if (root === undefined) return generateOnce(start, options);
+  const { follow, interruption } = await import("../watch.ts");
+  const react = async (paths: readonly string[]): Promise<void> => {
+    if (paths.length === 0 || paths.some((path) => !path.startsWith("src/")))
+      await generateOnce(root, options);
+  };
+  await follow(root, react, interruption());
+  return 0;
 }

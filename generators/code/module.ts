@@ -88,6 +88,16 @@ export class Module {
     this.declarations.push({ group, code });
   }
 
+  /** Declares a name for a type, once for each `type`. */
+  alias(wanted: string, type: string): string {
+    let name = this.helpers.get(type);
+    if (name === undefined) {
+      this.helpers.set(type, (name = this.scope.name(wanted)));
+      this.declare(`type ${name} = ${type};`);
+    }
+    return name;
+  }
+
   /** Declares a function once for each `rest`, which is all that follows its name. */
   helper(wanted: string, rest: string, group: string): string {
     let name = this.helpers.get(rest);

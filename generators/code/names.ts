@@ -5,7 +5,7 @@ const RESERVED = new Set(
   delete do else enum eval export extends false finally for function if implements import in
   instanceof interface let never new null number object of package private protected public return
   static string super switch symbol this throw true try type typeof undefined unknown var void while
-  with yield exports require Array Date Exclude Infinity JSON NaN Object Promise Readonly Record Set
+  with yield exports require Array Date Exclude Extract Infinity JSON NaN Object Promise Readonly Record Set
   ArrayBuffer AsyncIterable Blob Buffer File Generator Iterable Omit Partial Pick ReadableStream ReadonlySet
   Request Response ReturnType Awaited Uint8Array
 `

@@ -188,6 +188,7 @@ export async function importDocument(
         : undefined,
     openapi: {
       path: rival ? undefined : "/openapi.json",
+      docs: operations.some(({ segments }) => segments[0] === "docs") ? undefined : "/docs",
       version: document.isOld && !security.needsNewVersion ? "3.0" : undefined,
       info: infoOf(document.root),
       extra: extraOf(operations, schemas),

@@ -33,7 +33,8 @@ async function bundled(path: string, sources: Sources): Promise<JsonObject> {
       },
     },
   };
-  return (await bundle(posix.join(base, path), options as ParserOptions)) as JsonObject;
+  const whole: object = await bundle(posix.join(base, path), options as ParserOptions);
+  return whole as JsonObject;
 }
 
 async function upgraded(document: JsonObject): Promise<JsonObject> {

@@ -52,7 +52,7 @@ class Mender {
 
   /** Puts what was meant in the place of what was written. */
   private mend(holder: Found, key: string, meant: Spec): void {
-    delete (holder.value)[key];
+    Reflect.deleteProperty(holder.value, key);
     Object.assign(holder.value, meant);
     this.note(
       "read-otherwise",
@@ -143,10 +143,9 @@ class Mender {
     this.type(schema);
     const fields = entriesOf(schema, "properties");
     for (const [name, field] of fields.filter(([, { value }]) => value["required"] === true)) {
-      (schema.value)["required"] = [
-        ...new Set([...textsIn(schema.value["required"]), name]),
-      ];
-      delete (field.value)["required"];
+      const required = [...new Set([...textsIn(schema.value["required"]), name])];
+      Object.assign(schema.value, { required });
+      Reflect.deleteProperty(field.value, "required");
       this.note(
         "read-otherwise",
         field,

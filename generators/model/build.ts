@@ -44,7 +44,10 @@ function claimOwnRoutes(configs: readonly Config[], endpoints: EndpointReader): 
           health.ready ?? { value: "/readyz", at: health.node.at },
         ]
       : [];
-    for (const { value, at } of [...probes, ...(openapi?.path ? [openapi.path] : [])]) {
+    for (const { value, at } of [
+      ...probes,
+      ...[openapi?.path, openapi?.docs].flatMap((path) => path || []),
+    ]) {
       if (!places.has(value)) places.set(value, at);
     }
   }

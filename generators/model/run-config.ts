@@ -156,6 +156,7 @@ export function runConfigOf(config: Config, surroundings: Surroundings): Setting
       handler !== undefined || endpoints.some(({ timeout }) => timeout) ? { handler } : undefined,
     health: healthOf(config, surroundings),
     document: openapi?.path ? { path: fixedPath(openapi.path, problems) } : undefined,
+    docs: openapi?.docs ? { path: fixedPath(openapi.docs, problems) } : undefined,
     folders: foldersOf(config, surroundings),
     tls: tls && { cert: tls.cert, key: tls.key },
     socket: server?.socket || undefined,

@@ -30,7 +30,7 @@ export function documentFiles(document: JsonObject, project: Project): Output[] 
   const json = printer.expanded(document);
   const outputs = [copyOf(document, PATHS.document, json)];
   if (file) outputs.push(copyOf(document, file.value, json));
-  if (!isInSomeMode(project, "document")) return outputs;
+  if (!isInSomeMode(project, "document") && !isInSomeMode(project, "docs")) return outputs;
   const served = hasServers(document, project)
     ? document
     : defined({ ...document, servers: undefined });

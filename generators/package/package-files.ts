@@ -50,6 +50,8 @@ function packageJson({ openapi: { info } }: Project, packages: readonly string[]
       typecheck: "tsc",
       build: "tsc -p tsconfig.build.json",
     },
+    // Swagger UI would report each install.
+    scarfSettings: packages.includes("swagger-ui-dist") ? { enabled: false } : undefined,
     dependencies: ranges(packages.filter((name) => isKnown(name) && !name.startsWith("@types/"))),
     devDependencies: ranges(
       [...TOOLS, ...packages.filter((name) => name.startsWith("@types/"))].sort(compareText),
@@ -67,6 +69,7 @@ export function packageFiles(
     path,
     text: render(`package/${template}`, {
       app: specifierOf(path, PATHS.app, project),
+      testing: specifierOf(path, PATHS.testing, project),
       bundled: project.importExtension === "none",
     }),
     owner: "user",

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { memberAccess } from "../code/escape.ts";
 import { specifierOf } from "../code/module.ts";
 import { render } from "../code/template.ts";
 import type { Project } from "../model/project.ts";
@@ -25,11 +26,12 @@ export async function resourceFiles(key: string, project: Project): Promise<NewF
     const text = render(`scaffold/resource/${template}`, {
       key,
       endpoint: `${key}.list`,
-      url: `http://localhost/${key}`,
+      url: `/${key}?limit=0`,
+      member: key.split("/").map(memberAccess).join(""),
       item: yamlWord(itemName(key, project)),
       editorSchema: posix.relative(posix.dirname(path), PATHS.editorSchema("resource")),
       index: specifierOf(path, PATHS.index, project),
-      app: specifierOf(path, PATHS.app, project),
+      testing: specifierOf(path, PATHS.testing, project),
     });
     return { path, content: await formatted({ path, text }) };
   };

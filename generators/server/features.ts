@@ -76,6 +76,7 @@ export const FEATURES: readonly FeatureRow[] = [
   { key: "timeout", module: "features/timeout", isLayer: true },
   { key: "health", module: "features/health" },
   { key: "document", module: "features/document", given: documentArguments },
+  { key: "docs", module: "features/docs", given: documentArguments },
   { key: "folders", module: "files/folders" },
   { key: "tls", module: "features/tls" },
   { key: "socket", module: "features/socket", mayBeOff: true },

@@ -4,7 +4,7 @@ import { GENERATED, HEADER, type Output } from "../output.ts";
 import { readOwnFile } from "../own-files.ts";
 import { compareText } from "../spec/problems.ts";
 
-const SPECIFIER = /(?<=\bfrom "|\bimport\("|^import ")[^"]+(?=")/gm;
+const SPECIFIER = /(?<=\bfrom "|\bimport\("|^import "|\brequire\.resolve\(")[^"]+(?=")/gm;
 
 function runtimeFile(path: string, { importExtension }: Project): Output {
   const source = readOwnFile(posix.relative(GENERATED, path));

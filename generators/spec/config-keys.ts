@@ -119,6 +119,7 @@ export const openapiKeys = {
   info: key(record("info", infoKeys, EXTENSIONS), "The document's info object."),
   extra: key(jsonObject, "Further root keys. They never replace generated ones."),
   file: key(located(word), "An extra copy, YAML or JSON by its ending."),
+  docs: key(switchable(located(word)), "Where a page that shows the document is served."),
   transform: key(located(word), "A module whose default export maps the document to a new one."),
 };
 
@@ -151,10 +152,7 @@ export const configKeys = {
   ...styleKeys,
   inhale_response: key(flag, "false skips response checks. Undeclared fields are still dropped."),
   coerce: key(flag, "false lets only exact JSON types pass in bodies and responses."),
-  openapi: key(
-    shorthand("path", record("openapi", openapiKeys, { advice: reserved("docs") })),
-    "The OpenAPI document.",
-  ),
+  openapi: key(shorthand("path", record("openapi", openapiKeys)), "The OpenAPI document."),
   output: key(record("output", outputKeys), "How code is written."),
   wrappers: key(
     dictionary(record("a wrapper", wrapperKeys)),

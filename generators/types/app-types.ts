@@ -5,7 +5,6 @@ import { render } from "../code/template.ts";
 import { modesOf, type Endpoint, type Project, type Service } from "../model/project.ts";
 import { PATHS, type Output } from "../output.ts";
 import { importPlugin } from "../server/plugins.ts";
-import type { EndpointTypes } from "./endpoint-types.ts";
 import type { NamedTypes } from "./named-types.ts";
 import { fieldOf, typeOfValues } from "./value-types.ts";
 
@@ -38,7 +37,7 @@ function sessionType({ session }: Project, types: NamedTypes, module: Module): s
 export function appTypes(
   project: Project,
   types: NamedTypes,
-  endpoints: ReadonlyMap<Endpoint, EndpointTypes>,
+  requests: ReadonlyMap<Endpoint, string>,
 ): Output {
   const module = new Module(PATHS.appTypes, project, EXPORTS);
   const { services, guards } = project;
@@ -68,10 +67,12 @@ export function appTypes(
       key: typeKey(guard.name),
       type: `${module.runtimeType("guards/guarded", "Granted")}<typeof ${importPlugin("guard", guard, module, "type")}>`,
     })),
-    requests: [...endpoints].map(([{ key }, { resource, request }]) => ({
-      key: stringLiteral(key),
-      type: `${module.type(PATHS.resourceCalls(resource.key), "*", camelCase(resource.key))}.${request}`,
-    })),
+    requests: project.resources.flatMap(({ key, endpoints }) =>
+      endpoints.map((endpoint) => ({
+        key: stringLiteral(endpoint.key),
+        type: `${module.type(PATHS.resourceCalls(key), "*", camelCase(key))}.${requests.get(endpoint)}`,
+      })),
+    ),
     session: sessionType(project, types, module) ?? false,
   });
   return module.output(outline);

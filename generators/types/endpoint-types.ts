@@ -12,7 +12,6 @@ import {
 } from "../model/project.ts";
 import { usesOf } from "../model/guards.ts";
 import { PATHS, type Output } from "../output.ts";
-import { declareCall } from "./call-types.ts";
 import type { NamedTypes } from "./named-types.ts";
 import { negotiatedTypes } from "../model/media.ts";
 import { resolve } from "../model/usage.ts";
@@ -23,11 +22,13 @@ export interface EndpointTypes {
   readonly resource: Resource;
   readonly context: string;
   readonly result: string;
-  /** In the file of calls. */
-  readonly request: string;
 }
 
-function statusType({ status, body }: Response, all: readonly Response[], module: Module): string {
+export function statusType(
+  { status, body }: Response,
+  all: readonly Response[],
+  module: Module,
+): string {
   if (/^\d+$/.test(status)) return status;
   const others = all.map((one) => one.status);
   const everyHundred = body === "wrapper" ? ["4", "5"] : ["2", "3", "4", "5"];
@@ -123,9 +124,9 @@ export function resourceTypes(
   project: Project,
   types: NamedTypes,
   found: Map<Endpoint, EndpointTypes>,
-): Output[] {
+): Output {
   const module = new Module(PATHS.resourceTypes(resource.key), project);
-  const calls = new Module(PATHS.resourceCalls(resource.key), project);
+
   for (const endpoint of resource.endpoints) {
     const context = module.scope.name(pascalCase(`${endpoint.name} context`));
     const result = module.scope.name(pascalCase(`${endpoint.name} result`));
@@ -135,7 +136,7 @@ export function resourceTypes(
     );
     if (!endpoint.raw)
       module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
-    found.set(endpoint, { resource, context, result, ...declareCall(endpoint, types, calls) });
+    found.set(endpoint, { resource, context, result });
   }
-  return [module.output(), calls.output()];
+  return module.output();
 }

@@ -1,5 +1,6 @@
 import type { FeatureMaker } from "../definition.ts";
-import type { Encoder } from "../endpoint.ts";
+import type { Answer, Encoder } from "../endpoint.ts";
+import type { Exchange } from "../serve/exchange.ts";
 import { baseOf } from "../serve/pipeline.ts";
 
 export interface DocumentSettings {
@@ -21,33 +22,26 @@ function withServer(text: string, url: string, isYaml: boolean): string {
   return isYaml ? `${text}${servers}\n` : `${text.slice(0, -1)},${servers}}`;
 }
 
-export function document(
-  { path }: DocumentSettings,
+export async function documentAnswer(
   { load, format, hasServers }: DocumentSource,
-): FeatureMaker {
-  return (host) => ({
+  { host, request }: Exchange,
+): Promise<Answer> {
+  const url = hasServers ? "" : baseOf(host, request.mount);
+  const { document: plain } = await load();
+  const text = url === "" ? plain : withServer(plain, url, format === "yaml");
+  if (typeof format !== "string")
+    return { status: 200, contentType: format.contentType, body: format.encode(JSON.parse(text)) };
+  return {
+    status: 200,
+    contentType: `${format === "yaml" ? "text/yaml" : "application/json"}; charset=utf-8`,
+    body: text,
+  };
+}
+
+export function document({ path }: DocumentSettings, source: DocumentSource): FeatureMaker {
+  return ({ style }) => ({
     routes: [
-      {
-        method: "GET",
-        path,
-        style: host.style,
-        async answer({ request }) {
-          const url = hasServers ? "" : baseOf(host, request.mount);
-          const { document: plain } = await load();
-          const text = url === "" ? plain : withServer(plain, url, format === "yaml");
-          if (typeof format !== "string")
-            return {
-              status: 200,
-              contentType: format.contentType,
-              body: format.encode(JSON.parse(text)),
-            };
-          return {
-            status: 200,
-            contentType: `${format === "yaml" ? "text/yaml" : "application/json"}; charset=utf-8`,
-            body: text,
-          };
-        },
-      },
+      { method: "GET", path, style, answer: (exchange) => documentAnswer(source, exchange) },
     ],
   });
 }

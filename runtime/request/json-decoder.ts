@@ -1,11 +1,9 @@
+import { withIntegersQuoted } from "../schema/long-integers.ts";
 import { define, isObject } from "../schema/objects.ts";
 import type { Decoder } from "./body.ts";
 import { contentError } from "./refusal.ts";
 import { survey } from "./survey.ts";
 import { decodeText } from "./text.ts";
-
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-const LONG_INTEGER = /^-?\d{16,}$/;
 
 /** Where `quoted` has digits in place of a rounded number, puts the exact integer. */
 function restore(value: unknown, quoted: unknown): unknown {
@@ -21,14 +19,6 @@ function restore(value: unknown, quoted: unknown): unknown {
   return value;
 }
 
-/** Node 20 shows a reviver no source text, so the text is parsed again with long integers quoted. */
-function withExactIntegers(value: unknown, text: string): unknown {
-  const quoted = text.replace(STRING_OR_NUMBER, (token) =>
-    LONG_INTEGER.test(token) ? `"${token}"` : token,
-  );
-  return restore(value, JSON.parse(quoted));
-}
-
 /** An integer that a double cannot hold comes out as a `bigint`. */
 export const jsonDecoder: Decoder = {
   accepts: (essence) => essence === "application/json" || essence.endsWith("+json"),
@@ -41,6 +31,8 @@ export const jsonDecoder: Decoder = {
     } catch {
       throw contentError("malformed JSON");
     }
-    return survey(value, limits.depth) ? withExactIntegers(value, text) : value;
+    return survey(value, limits.depth)
+      ? restore(value, JSON.parse(withIntegersQuoted(text)))
+      : value;
   },
 };

@@ -107,7 +107,7 @@ class Search<T> {
 }
 
 /** A tree of path segments: a lookup costs by the length of the path, not the number of routes. */
-export class Router<T extends Route> {
+export class Router<T extends Pick<Route, "method" | "path">> {
   private readonly root = new Node<T>();
   /** Nodes by their whole path, where it has no placeholder and needs no decoding. */
   private readonly fixed = new Map<string, Node<T>>();

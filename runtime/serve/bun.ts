@@ -31,7 +31,7 @@ function initOf(status: number, headers: OutgoingHeaders): ResponseInit {
     if (name !== "content-type") return { status, headers: headers };
   }
   const isJson = headers["content-type"] === jsonEncoder.contentType;
-  return { status, headers: isJson ? JSON_HEADERS : (headers) };
+  return { status, headers: isJson ? JSON_HEADERS : headers };
 }
 
 class BunRequest extends FetchRequest {

@@ -1,0 +1,43 @@
+// Runs in a project, and puts one request to its app.
+
+import { once } from "node:events";
+import { pathToFileURL } from "node:url";
+import { PATHS } from "../../generators/output.ts";
+import type { App } from "../../runtime/serve/app.ts";
+
+export interface Question {
+  readonly method: string;
+  readonly target: string;
+  readonly headers: [string, string][];
+  readonly body: Uint8Array | null;
+}
+
+/** The head comes first, and then each chunk of the body. */
+export type Told = { readonly status: number; readonly headers: [string, string][] } | Uint8Array;
+
+function tell(message: Told): Promise<unknown> {
+  return new Promise((resolve) => process.send?.(message, undefined, undefined, resolve));
+}
+
+function causeOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return error.cause === undefined ? error.message : `${error.message}: ${causeOf(error.cause)}`;
+}
+
+process.on("disconnect", () => process.exit(1));
+const [{ method, target, headers, body }] = (await once(process, "message")) as [Question];
+try {
+  const { createApp } = (await import(pathToFileURL(PATHS.app).href)) as { createApp: () => App };
+  const app = createApp();
+  await app.services();
+  const response = await app.fetch(
+    new Request(`http://localhost${target}`, { method, headers, body }),
+  );
+  await tell({ status: response.status, headers: [...response.headers] });
+  for await (const chunk of response.body ?? []) await tell(chunk as Uint8Array);
+  await app.close();
+  process.exit(0);
+} catch (error) {
+  console.error(`The request has failed: ${causeOf(error)}`);
+  process.exit(1);
+}

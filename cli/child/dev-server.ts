@@ -1,0 +1,70 @@
+import type { ChildProcess } from "node:child_process";
+import { once } from "node:events";
+import { warn } from "../terminal.ts";
+import type { Turn } from "./gate.ts";
+import { startChild } from "./start.ts";
+
+export const SERVER_PATH = "src/server.ts";
+
+/** How long a server may take to finish its requests and close its services. */
+const PATIENCE_MS = 2000;
+
+function isRunning(child: ChildProcess | undefined): child is ChildProcess {
+  return child?.exitCode === null && child.signalCode === null;
+}
+
+async function end(child: ChildProcess | undefined): Promise<void> {
+  if (!isRunning(child)) return;
+  const timer = setTimeout(() => child.kill("SIGKILL"), PATIENCE_MS);
+  child.kill("SIGTERM");
+  await once(child, "exit");
+  clearTimeout(timer);
+}
+
+/** A project's server, and the process that waits to be the next. */
+export class DevServer {
+  private current: ChildProcess | undefined;
+  private spare: ChildProcess | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private readonly root: string;
+  private readonly tsx: string;
+
+  constructor(root: string, tsx: string) {
+    this.root = root;
+    this.tsx = tsx;
+  }
+
+  /** A spare has read tsconfig.json and package.json, so a change to those needs a `fresh` one. */
+  async restart(turn: Turn, fresh: boolean): Promise<void> {
+    clearTimeout(this.timer);
+    const [old, spare] = [this.current, this.spare];
+    const next = isRunning(spare) && !fresh ? spare : this.start();
+    this.current = this.spare = undefined;
+    await Promise.all([end(old), next === spare ? undefined : end(spare)]);
+    this.current = next.once("exit", (code) => {
+      if (this.current === next && code !== null && code !== 0)
+        warn(["The server has stopped. Save a file to start it again."]);
+    });
+    next.send(turn, () => undefined);
+    // It would only slow the server's start.
+    this.timer = setTimeout(() => (this.spare = this.start()), 1000);
+  }
+
+  async stop(): Promise<void> {
+    clearTimeout(this.timer);
+    const children = [this.current, this.spare];
+    this.current = this.spare = undefined;
+    await Promise.all(children.map(end));
+  }
+
+  private start(): ChildProcess {
+    const args = ["--import", new URL("gate.js", import.meta.url).href, SERVER_PATH];
+    return startChild({
+      root: this.root,
+      tsx: this.tsx,
+      args,
+      env: { WHELK_ENV: "development", WHELK_GATE: "1" },
+      stdout: 1,
+    });
+  }
+}

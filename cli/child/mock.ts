@@ -1,0 +1,64 @@
+// Runs in a project, and has its unfilled stubs answer. Guards and checks run as ever.
+
+import { pathToFileURL } from "node:url";
+import type { Mock, Mocks } from "../../generators/mock/mocks.ts";
+import { PATHS } from "../../generators/output.ts";
+import type * as errors from "../../runtime/http-error.ts";
+import type * as replies from "../../runtime/reply.ts";
+
+type Handler = (context: unknown) => unknown;
+type Index = typeof errors & typeof replies;
+
+function load<T>(path: string): Promise<T> {
+  return import(pathToFileURL(path).href) as Promise<T>;
+}
+
+function mocked(
+  handler: Handler,
+  { status, headers, value, kind }: Mock,
+  { HttpError, reply }: Index,
+): Handler {
+  const refuseUnlessStub = (error: unknown): void => {
+    if (!(
+      error instanceof HttpError &&
+      error.status === 501 &&
+      error.hint === undefined &&
+      error.cause === undefined
+    ))
+      throw error;
+  };
+  if (kind === "events") {
+    return async function* (context) {
+      try {
+        yield* (await handler(context)) as AsyncIterable<unknown>;
+      } catch (error) {
+        refuseUnlessStub(error);
+        yield* value as unknown[];
+      }
+    };
+  }
+  return async (context) => {
+    try {
+      return await handler(context);
+    } catch (error) {
+      refuseUnlessStub(error);
+      return reply(status, kind === "file" ? new Blob(["A mock file\n"]) : value, {
+        ...headers,
+        "x-whelk-mock": "true",
+      });
+    }
+  };
+}
+
+export async function mockStubs(mocks: Mocks): Promise<void> {
+  const index = await load<Index>(PATHS.index);
+  for (const [resource, byName] of mocks) {
+    const { endpoints } = await load<{ endpoints: { name: string; handler: Handler }[] }>(
+      PATHS.resource(resource),
+    );
+    for (const endpoint of endpoints) {
+      const mock = byName.get(endpoint.name);
+      if (mock) endpoint.handler = mocked(endpoint.handler, mock, index);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { readProject } from "../../generators/generate.ts";
+import { mocksOf } from "../../generators/mock/mocks.ts";
+import { Problems } from "../../generators/spec/problems.ts";
+import { DevServer, SERVER_PATH } from "../child/dev-server.ts";
+import { findTsx } from "../child/start.ts";
+import { printProblems } from "../diagnostics.ts";
+import { findProject, Folder } from "../disk.ts";
+import { changesAnything, regenerate } from "../regenerate.ts";
+import { changeLines, installLines } from "../summary.ts";
+import { say, warn } from "../terminal.ts";
+import { follow, interruption } from "../watch.ts";
+
+export interface DevOptions {
+  readonly mock?: boolean;
+}
+
+const SPEC = /^(?:conf\/|resources\/|schemas\/|whelk_)/;
+
+class Session {
+  private server: DevServer | undefined;
+  private mocks: ReturnType<typeof mocksOf> | undefined;
+  /** What the last run wrote, and so is no news when the watcher tells of it. */
+  private written = new Map<string, string>();
+  private readonly root: string;
+  private readonly options: DevOptions;
+
+  constructor(root: string, options: DevOptions) {
+    this.root = root;
+    this.options = options;
+  }
+
+  async react(changed: readonly string[]): Promise<void> {
+    const problems = new Problems();
+    const disk = new Folder(this.root, problems);
+    const paths = changed.filter(
+      (path) => !this.written.has(path) || this.written.get(path) !== disk.text(path),
+    );
+    if (changed.length > 0 && paths.length === 0) return;
+    const run = await regenerate(this.root, {}, problems);
+    const tsx = run && findTsx(this.root, problems);
+    if (run && !disk.exists(SERVER_PATH))
+      problems.add("missing-file", SERVER_PATH, "This file is missing. It starts the server.");
+    printProblems(problems);
+    if (run)
+      say([
+        ...(changesAnything(run.plan) || run.plan.orphans.length > 0
+          ? changeLines(run, false)
+          : []),
+        ...installLines(run),
+      ]);
+    this.written = new Map(
+      [...(run?.plan.created ?? []), ...(run?.plan.updated ?? [])].map(({ path, text }) => [
+        path,
+        text,
+      ]),
+    );
+    const hasNewCode = paths.some((path) => !SPEC.test(path));
+    if (problems.failed) {
+      warn([
+        this.server
+          ? "The server goes on with the last specs that had no error."
+          : "Waiting for a change.",
+      ]);
+      if (!hasNewCode) return;
+    } else if (tsx !== undefined) {
+      const project = this.options.mock ? readProject(disk, new Problems()) : undefined;
+      this.mocks = project ? mocksOf(project) : this.mocks;
+      this.server ??= new DevServer(this.root, tsx);
+    }
+    await this.server?.restart(
+      { mocks: this.mocks },
+      paths.some((path) => /^(?:package|tsconfig)/.test(path)),
+    );
+  }
+
+  async stop(): Promise<void> {
+    await this.server?.stop();
+  }
+}
+
+export async function devCommand(start: string, options: DevOptions): Promise<number> {
+  const problems = new Problems();
+  const root = findProject(start, problems);
+  printProblems(problems);
+  if (root === undefined) return 1;
+  const session = new Session(root, options);
+  try {
+    await follow(root, (paths) => session.react(paths), interruption());
+  } finally {
+    await session.stop();
+  }
+  return 0;
+}

@@ -1,0 +1,78 @@
+import { readProject } from "../../generators/generate.ts";
+import {
+  endpointsOf,
+  type Endpoint,
+  type GuardUse,
+  type Requirement,
+} from "../../generators/model/project.ts";
+import { PATHS } from "../../generators/output.ts";
+import { Problems } from "../../generators/spec/problems.ts";
+import { printProblems } from "../diagnostics.ts";
+import { findProject, Folder } from "../disk.ts";
+import { printable, say } from "../terminal.ts";
+
+export interface RoutesOptions {
+  readonly json?: boolean;
+}
+
+function useText({ guard, scopes }: GuardUse): string {
+  return scopes.length > 0 ? `${guard.name}(${scopes.join(" ")})` : guard.name;
+}
+
+function requirementText({ any, optional }: Requirement): string {
+  return (
+    any.map((all) => all.map(useText).join(" and ")).join(" or ") + (optional ? " (optional)" : "")
+  );
+}
+
+function routeOf({ method, path, key, handler, guards }: Endpoint): {
+  method: string;
+  path: string;
+  name: string;
+  handler: string;
+  guards: string[];
+} {
+  return {
+    method,
+    path,
+    name: key,
+    handler: PATHS.handler(handler),
+    guards: [...new Set(guards.map(requirementText))],
+  };
+}
+
+function table(rows: readonly (readonly string[])[]): string[] {
+  const widths =
+    rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
+  return rows.map((row) =>
+    printable(
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    ),
+  );
+}
+
+export function routesCommand(start: string, { json }: RoutesOptions): number {
+  const problems = new Problems();
+  const root = findProject(start, problems);
+  const project =
+    root === undefined ? undefined : readProject(new Folder(root, problems), problems);
+  printProblems(problems);
+  if (!project) return 1;
+  const routes = endpointsOf(project).map(routeOf);
+  const rows = routes.map(({ method, path, name, handler, guards }) => [
+    method,
+    path,
+    name,
+    handler,
+    guards.join(", ") || "-",
+  ]);
+  say(
+    json
+      ? [JSON.stringify(routes, undefined, 2)]
+      : table([["METHOD", "PATH", "ENDPOINT", "HANDLER", "GUARDS"], ...rows]),
+  );
+  return 0;
+}

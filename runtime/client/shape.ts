@@ -1,0 +1,65 @@
+// What generated code tells a client of an endpoint.
+
+import type { UrlParts, UrlShape } from "../url.ts";
+import type { CallOptions, ClientOptions } from "./types.ts";
+
+export type Formats = NonNullable<ClientOptions["formats"]>;
+
+export type Reader = (response: Response, formats: Formats) => unknown;
+
+export interface Writer {
+  write(
+    value: unknown,
+    type: string,
+    formats: Formats,
+  ): { body: NonNullable<RequestInit["body"]>; type?: string };
+  /** The value can be sent in no other way. */
+  claims?(value: unknown): boolean;
+}
+
+/** How a credential travels. */
+export type Scheme =
+  | readonly [place: "basic"]
+  | readonly [place: "token" | "header" | "query" | "cookie", name: string];
+
+export interface CallShape extends UrlShape {
+  readonly method: string;
+  readonly guards?: readonly string[];
+  /** By media type, the preferred one first. Default: JSON. */
+  readonly sends?: Readonly<Record<string, Writer>>;
+  readonly accept?: string;
+  /** By status, range or `default`. Without it, the response is given as it is. */
+  readonly reads?: Readonly<Record<string, Reader>>;
+}
+
+export interface ApiShape {
+  /** By the key of a resource, then by endpoint. */
+  readonly resources: Readonly<Record<string, Readonly<Record<string, CallShape>>>>;
+  readonly schemes?: Readonly<Record<string, Scheme>>;
+  readonly formats?: Formats;
+}
+
+export interface Input extends UrlParts, CallOptions {
+  readonly headers?: object;
+  readonly cookies?: object;
+  readonly body?: unknown;
+  readonly accept?: string;
+  readonly lastEventId?: string;
+}
+
+export function essenceOf(type: string | null): string {
+  return type?.split(";")[0]?.trim().toLowerCase() ?? "";
+}
+
+export function isJson(essence: string): boolean {
+  return /[/+]json$/.test(essence);
+}
+
+export function formatOf(essence: string, formats: Formats): Formats[string] {
+  const format = Object.hasOwn(formats, essence) ? formats[essence] : undefined;
+  if (!format)
+    throw new TypeError(
+      `The client has no entry in "formats" for ${essence || "a body with no type"}`,
+    );
+  return format;
+}
