@@ -54,7 +54,8 @@ function filled(segment: string, params: ReadonlyMap<string, unknown>): string {
   });
   const text = parts.join("");
   // However it is encoded, such a segment would lead to another path.
-  if (text === "." || text === "..") throw new TypeError(`A path parameter cannot be "${text}"`);
+  if (text === "." || text === "..")
+    throw new TypeError(`The path parameter in ${segment} cannot be "${text}"`);
   return text;
 }
 

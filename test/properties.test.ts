@@ -5,6 +5,10 @@ import { openapiErrors } from "./support/openapi.ts";
 import { api } from "./support/project.ts";
 import { kept, randomSchemas, REFUSED, valuesFor } from "./support/random-schemas.ts";
 import { schemaApp } from "./support/schemas.ts";
+import { Folder } from "../cli/disk.ts";
+import { readProject } from "../generators/generate.ts";
+import { mocksOf } from "../generators/mock/mocks.ts";
+import { Problems } from "../generators/spec/problems.ts";
 
 const seed = Number(process.env.SEED ?? 2026);
 const schemas = randomSchemas(70, seed);
@@ -124,4 +128,16 @@ test("a random route is either served or a located error", async () => {
     const url = `http://localhost${encodeURI(route.trim().replace(/\{[^}]*\}|(?<=\/):[^/{]+?\b/gu, "x"))}`;
     expect(await (await served.fetch(new Request(url))).text(), route).toBe('"found"');
   }
+});
+
+test("a mock answer fits its schema, wherever some random value does", async () => {
+  const mocks = mocksOf(readProject(new Folder(app.project.dir), new Problems())).get("api");
+  const fits = async (index, value) => "text" in (await app.give(`s${index}`, value));
+  const missed = [];
+  for (const [index, schema] of schemas.entries()) {
+    if (await fits(index, mocks.get(`api.out_s${index}`).value)) continue;
+    for (const value of valuesOf(schema))
+      if (value !== undefined && (await fits(index, value))) missed.push({ schema, value });
+  }
+  expect(missed).toEqual([]);
 });

@@ -47,7 +47,7 @@ export function guardChange(
   const [before, after] = [waysIn(old), waysIn(now)];
   const breaking = before.some((held) => !after.some((needed) => meets(held, needed, isKept)));
   const isLooser = after.some((held) => !before.some((needed) => meets(held, needed, isKept)));
-  if (!breaking && !isLooser) return undefined;
+  if (!breaking && !isLooser && after.length <= before.length) return undefined;
   const [was, is] = [textOf(before), textOf(after)];
   return {
     breaking,

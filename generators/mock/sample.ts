@@ -42,7 +42,7 @@ function* matches(
   pattern: RegExp,
   { minLength = 0 }: StringSchema,
   seed: number,
-): Generator<string> {
+): Generator<string, void> {
   try {
     const maker = new RandExp(pattern.source);
     let state = seed;
@@ -57,7 +57,7 @@ function* matches(
   }
 }
 
-function* strings(schema: StringSchema, { name, count }: Place): Generator<string> {
+function* strings(schema: StringSchema, { name, count }: Place): Generator<string, void> {
   const { format = "", minLength = 0, maxLength = Infinity, pattern } = schema;
   if (Object.hasOwn(FORMATS, format)) yield FORMATS[format]?.(count) ?? "";
   const text = `${name} ${count}`.padStart(minLength, "x");
@@ -109,18 +109,22 @@ function object(schema: ObjectSchema, place: Place, isLean: boolean): Json {
   return Object.fromEntries(fields);
 }
 
-function* candidates(schema: Schema, place: Place): Generator<Json | undefined, void> {
+function* candidates(schema: Schema, place: Place): Generator<Json | undefined, void, void> {
   const { count, depth, trail } = place;
   const isLean = depth >= FULL_DEPTH;
   const values = valuesOf(schema);
-  if (values) return yield* [values[(count - 1) % values.length], ...values];
+  if (values) {
+    yield* [values[(count - 1) % values.length], ...values];
+    return;
+  }
   switch (schema.kind) {
     case "string":
       return yield* strings(schema, place);
     case "number":
     case "integer":
     case "bigint":
-      return yield* numbers(schema, place);
+      yield* numbers(schema, place);
+      return;
     case "boolean":
       return yield count % 2 === 1;
     case "array":

@@ -87,9 +87,12 @@ function describeRequest(
   { schemas }: Describers,
 ): JsonObject | undefined {
   if (!request) return undefined;
-  const describe = (schema: Schema): JsonObject =>
-    schemas.describe(schema, { view: "input", hint: `${operationId}_request` });
-  const whole = requestMedia ? undefined : describe(request);
+  const where = { view: "input", hint: `${operationId}_request` } as const;
+  const whole = requestMedia
+    ? undefined
+    : requestFormats.length > 1
+      ? schemas.shared(request, where)
+      : schemas.describe(request, where);
   return defined({
     description: said(request, "description"),
     required: isRequired(request),
@@ -97,7 +100,7 @@ function describeRequest(
       requestMedia?.map(({ type, way, schema }) => [
         shownType(type, way),
         defined({
-          schema: describe(schema),
+          schema: schemas.describe(schema, where),
           encoding: way === "multipart" ? encodingOf(schema) : undefined,
         }),
       ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema: whole }]),

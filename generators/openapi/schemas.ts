@@ -56,6 +56,14 @@ export class SchemaDescriber {
     return { ...core, ...notes };
   }
 
+  /** For a schema that stands in several places. Client generators take each copy of an unnamed one for a type of its own. */
+  shared(schema: Schema, where: Where): JsonObject {
+    const described = this.describe(schema, where);
+    return Object.keys(described).join() === "$ref"
+      ? described
+      : { $ref: this.components.hoist(where.hint, () => described) };
+  }
+
   private notes(schema: Schema): JsonObject {
     const { title, description, example } = schema;
     return defined({

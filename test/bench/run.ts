@@ -7,10 +7,11 @@ import { SCRATCH } from "../support/project.ts";
 import { generator } from "./generator.ts";
 import { scale } from "./scale.ts";
 import { servers } from "./servers.ts";
+import { dev } from "./edit-loop.ts";
 
 process.on("exit", () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
-const PARTS = { servers, scale, generator };
+const PARTS = { servers, scale, generator, dev };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
