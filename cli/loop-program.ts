@@ -59,6 +59,11 @@ export function addLoopCommands(
     .option(
       "-d, --data <body>",
       "sent as the endpoint's first media type; @FILE reads a file, and @- the input",
+      (text: string, earlier: string | undefined) => {
+        if (earlier !== undefined)
+          throw new InvalidArgumentError("Give it once. Join a form's fields with &.");
+        return text;
+      },
     )
     .option("-H, --header <line>", 'such as "Authorization: Bearer …"; may be repeated', header)
     .option("-i, --include", "print the status and headers before the body")

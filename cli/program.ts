@@ -7,6 +7,7 @@ import type { InitOptions } from "./commands/init.ts";
 import type { ImportOptions } from "./commands/import.ts";
 import { examples } from "./help.ts";
 import { addLoopCommands } from "./loop-program.ts";
+import type { CrudOptions } from "./commands/add-crud.ts";
 
 /** `finish` is given the exit code of the command that ran. */
 export function buildProgram(finish: (code: number) => void): Command {
@@ -103,16 +104,28 @@ export function buildProgram(finish: (code: number) => void): Command {
     .command("resource")
     .description("add a spec, its config entry, a handler and a test")
     .argument("<name>", "the resource, which is mounted at /name")
+    .addOption(
+      new Option(
+        "--crud <fields...>",
+        "with a new table, such as title:string isbn:string:unique year:integer:optional",
+      ).conflicts("fromTable"),
+    )
+    .option("--from-table <table>", "with a table that the database has")
+    .option("--read-only", "only list, read and search")
     .addHelpText(
       "after",
       examples(
         ["whelk add resource books", "at /books"],
         ["whelk add resource admin/users", "at /admin/users"],
+        ["whelk add resource books --crud title:string read:boolean", "kept in SQLite"],
+        ["whelk add resource users --from-table users --read-only", "from DATABASE_URL"],
       ),
     )
-    .action(async (name: string) => {
+    .action(async (name: string, options: CrudOptions, command: Command) => {
+      if (options.readOnly && (options.crud ?? options.fromTable) === undefined)
+        command.error("error: --read-only needs --from-table or --crud");
       const { addResourceCommand } = await import("./commands/add-resource.ts");
-      finish(await addResourceCommand(start(), name));
+      finish(await addResourceCommand(start(), name, options));
     });
 
   add

@@ -26,6 +26,7 @@ import { stubFiles } from "./stubs/stubs.ts";
 import { resourceTypes, type EndpointTypes } from "./types/endpoint-types.ts";
 import { indexFile } from "./types/index-file.ts";
 import { NamedTypes } from "./types/named-types.ts";
+import { databaseFile } from "./database/database-file.ts";
 
 export interface Generated {
   readonly project: Project;
@@ -103,6 +104,7 @@ export async function generate(
   const code = [
     ...typeFiles(project),
     ...serverFiles(project, document),
+    ...databaseFile(project),
     ...clientFiles(project),
     ...documentFiles(document, project),
   ];

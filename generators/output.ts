@@ -30,6 +30,7 @@ export const PATHS = {
   appTypes: `${GENERATED}/app.types.ts`,
   client: `${GENERATED}/client.ts`,
   testing: `${GENERATED}/testing.ts`,
+  database: `${GENERATED}/database.ts`,
   config: `${GENERATED}/config.ts`,
   styles: `${GENERATED}/styles.ts`,
   checks: `${GENERATED}/schemas.ts`,

@@ -81,6 +81,8 @@ export interface Feature {
   place?(): Promise<ListenOptions>;
   /** Runs the app in other processes. False if this is one of them. */
   supervise?(): boolean;
+  /** Runs migrations in place of serving, and gives a line for each. */
+  migrate?(task: string | undefined): Promise<string[]>;
 }
 
 export type FeatureMaker = (host: Host) => Feature;

@@ -22,6 +22,15 @@ function encoded(value: unknown): string {
   return encodeURIComponent(textOf(value));
 }
 
+/** The items of a list that travels in one value. The server would split one that holds the delimiter. */
+export function itemsOf(name: string, value: unknown, delimiter: string): string[] {
+  if (!Array.isArray(value)) return [textOf(value)];
+  const items = value.map(textOf);
+  if (items.some((item) => item.includes(delimiter)))
+    throw new TypeError(`An item of ${name} cannot hold "${delimiter}"`);
+  return items;
+}
+
 function isNested(value: unknown): value is object {
   return (
     typeof value === "object" && value !== null && !(value instanceof Date) && !Array.isArray(value)
@@ -37,7 +46,9 @@ export function givenIn(fields: object | undefined): [string, unknown][] {
 export function pairsOf(key: string, value: unknown, style: QueryStyle | undefined): string[] {
   if (style !== undefined && style !== "deep") {
     const items = isNested(value) ? givenIn(value).flat() : [value].flat();
-    return [`${key}=${items.map(encoded).join(style)}`];
+    // Only a comma differs from its escaped form.
+    const texts = style === "," ? items : itemsOf(key, items, decodeURIComponent(style));
+    return [`${key}=${texts.map(encoded).join(style)}`];
   }
   if (!isNested(value)) return [value].flat().map((item) => `${key}=${encoded(item)}`);
   return givenIn(value).flatMap(([name, field]) =>
@@ -48,7 +59,9 @@ export function pairsOf(key: string, value: unknown, style: QueryStyle | undefin
 function filled(segment: string, params: ReadonlyMap<string, unknown>): string {
   const parts = segment.split(/\{([^}]*)\}/).map((part, index) => {
     if (index % 2 === 0) return encodeURI(part);
-    const text = [params.get(part) ?? ""].flat().map(encoded).join(",");
+    const text = itemsOf(part, params.get(part) ?? "", ",")
+      .map(encoded)
+      .join(",");
     if (text === "") throw new TypeError(`The path parameter ${part} needs a value`);
     return text;
   });

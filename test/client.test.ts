@@ -84,6 +84,17 @@ endpoints:
     },
   );
 
+  test.each([
+    { params: { id: "a", list: ["1,2"] } },
+    { query: { spaces: ["1 2"] } },
+    { query: { pipes: ["1|2"] } },
+    { headers: { "X-Ids": ["1,2"] } },
+  ])("an item that the server would split is not sent: %j", async (input) => {
+    await expect(client.api.api.echo({ params: { id: "a", list: [1] }, ...input })).rejects.toThrow(
+      /An item of .* cannot hold/,
+    );
+  });
+
   test("64-bit integers are exact, and are bigints only where the schema says so", async () => {
     const body = { id: 2n ** 63n - 1n, small: 1, more: [{ id: 2n, small: 2 }] };
     expect((await client.api.api.big({ body })).data).toEqual(body);

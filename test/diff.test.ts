@@ -38,6 +38,25 @@ const SCHEMAS = {
   strict: [object("a: string"), object("a: string", ", strict: true"), true, false],
   items: ["{ type: array, items: number }", "{ type: array, items: integer }", true, false],
   member: [`{ oneOf: [${cat}, ${dog}] }`, `{ oneOf: [${eel}, ${dog}, ${cat}] }`, false, true],
+  freeNoMore: ["object", object("a: { type: integer, required: false }"), true, true],
+  overlap: [
+    `{ oneOf: [${cat}, ${dog}] }`,
+    `{ oneOf: [${cat}, ${dog}, ${object("b: { type: string, required: false }")}] }`,
+    true,
+    true,
+  ],
+  trimmed: [
+    "{ type: string, minLength: 1 }",
+    "{ type: string, minLength: 1, trim: true }",
+    true,
+    false,
+  ],
+  untrimmed: [
+    "{ type: string, format: email, trim: true }",
+    "{ type: string, format: email }",
+    true,
+    false,
+  ],
   recursive: ["node", "node", true, false],
 };
 
@@ -59,6 +78,13 @@ const ENDPOINTS = {
   ],
   header: ["response_headers: { X-A: string }", "", true],
   body: ["", "request: string", true],
+  unsized: ["request: { type: file, max_size: 20MiB }", "request: file", true],
+  reshaped: ["", "responses: { 400: { schema: string } }", true],
+  reordered: [
+    "response_content_type: [text/plain, text/html]",
+    "response_content_type: [text/html, text/plain]",
+    true,
+  ],
   deprecated: ["", "deprecated: true", false],
 };
 
@@ -74,6 +100,7 @@ function specOf(side) {
     side
       ? "fresh: { route: GET /fresh, response: string }"
       : "gone: { route: GET /gone, response: string }",
+    `csv: { route: GET /csv, response_content_type: text/csv, response: { type: array, items: ${object(side ? "b: string, a: string" : "a: string, b: string")} } }`,
     `same: { route: "POST /same/:${side ? "b" : "a"}", parameters: { path: { ${side ? "b" : "a"}: integer } }, description: Text ${side}, request: named${side}, response: named${side} }`,
   ];
   return `schemas:
@@ -142,6 +169,7 @@ test.each(Object.entries(ENDPOINTS))("an endpoint's change: %s", (name, [, , bre
 });
 
 test("routes, wrappers and mere names", () => {
+  expect(breaks("GET /csv")).toBe(true);
   expect(["GET /gone", "GET /fresh", "GET /wrapped"].map(breaks)).toEqual([true, false, true]);
   expect(changesTo("POST /same/{b}")).toEqual([]);
   expect(changesTo("POST /recursive").map(({ part, field }) => [part, field])).toEqual([

@@ -118,6 +118,7 @@ describe("request", () => {
       code: 1,
       stdout: expect.stringMatching(/^406 Not Acceptable\n[^]*\n\n\{"error"/),
     });
+    expect(await request("POST", "/", "-d", "a=1", "-d", "b=2")).toMatchObject({ code: 2 });
     expect(await request("GET", "/", "-H", "no colon")).toMatchObject({ code: 2 });
     expect(await request("PUT", "/forms/bytes", "-d", "@missing")).toMatchObject({
       code: 1,

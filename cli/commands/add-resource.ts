@@ -4,8 +4,13 @@ import { resourceFiles } from "../../generators/scaffold/resource.ts";
 import { checkFileName } from "../../generators/spec/names.ts";
 import { quoted } from "../../generators/spec/problems.ts";
 import { addFiles } from "../add.ts";
+import type { CrudOptions } from "./add-crud.ts";
 
-export function addResourceCommand(start: string, name: string): Promise<number> {
+export function addResourceCommand(
+  start: string,
+  name: string,
+  options: CrudOptions,
+): Promise<number> {
   const key = name.normalize();
   return addFiles(start, async (disk, problems) => {
     const project = readProject(disk, problems);
@@ -20,6 +25,10 @@ export function addResourceCommand(start: string, name: string): Promise<number>
         `The project has a resource ${quoted(twin.key)} already.`,
       );
     const config = withResource(disk, key, problems);
+    if (config && (options.crud ?? options.fromTable) !== undefined) {
+      const { crudAddition } = await import("./add-crud.ts");
+      return crudAddition(key, options, project, disk, config, problems);
+    }
     const next = `describe the resource in resources/${key}.yaml, and run "whelk generate"`;
     return config && { files: await resourceFiles(key, project), config, next };
   });

@@ -3,7 +3,7 @@ import { printProblems, problemsAsJson } from "../diagnostics.ts";
 import { findProject } from "../disk.ts";
 import { changesAnything, regenerate } from "../regenerate.ts";
 import { changeLines, installLines, nextLines, runAsJson } from "../summary.ts";
-import { say, warn } from "../terminal.ts";
+import { say, warn, warn } from "../terminal.ts";
 
 export interface GenerateOptions {
   readonly check?: boolean;
@@ -40,8 +40,9 @@ export async function generateCommand(start: string, options: GenerateOptions): 
   if (root === undefined) return generateOnce(start, options);
   const { follow, interruption } = await import("../watch.ts");
   const react = async (paths: readonly string[]): Promise<void> => {
-    if (paths.length === 0 || paths.some((path) => !path.startsWith("src/")))
+    if (paths.length === 0 || paths.some((path) => !/^src\/(?!migrations\/|tables\/)/.test(path)))
       await generateOnce(root, options);
+    if (paths.length === 0) warn(["Watching for changes. Ctrl-C stops it."]);
   };
   await follow(root, react, interruption());
   return 0;

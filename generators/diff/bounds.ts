@@ -1,6 +1,6 @@
 // How two schemas of one kind differ in their own keywords.
 
-import type { NumberSchema, Schema, View } from "../model/schema.ts";
+import type { NumberSchema, StringSchema, Schema, View } from "../model/schema.ts";
 import { isWithin } from "../../runtime/request/media-type.ts";
 import { isMultiple } from "../../runtime/schema/multiple.ts";
 import { STRING_FORMATS } from "../spec/schema-keys.ts";
@@ -105,6 +105,21 @@ function numberDifferences(old: NumberSchema, now: NumberSchema): Difference[] {
   ];
 }
 
+/** Trimming lets more pass an upper bound, and less a lower one. */
+function trimDifferences(old: StringSchema, now: StringSchema): Difference[] {
+  if (!old.trim === !now.trim) return [];
+  const { minLength, maxLength, patternText, format } = now;
+  const refusesMore =
+    patternText !== undefined ||
+    (now.trim ? Boolean(minLength) : (maxLength ?? format) !== undefined);
+  return [
+    {
+      effect: refusesMore ? "tighter" : "none",
+      message: now.trim ? "is now trimmed" : "is no longer trimmed",
+    },
+  ];
+}
+
 function isNumber(schema: Schema): schema is NumberSchema {
   return schema.kind === "number" || schema.kind === "integer" || schema.kind === "bigint";
 }
@@ -125,6 +140,7 @@ function typedDifferences(old: Schema, now: Schema, view: View): Difference[] {
       ...least("minLength", old.minLength, now.minLength),
       ...most("maxLength", old.maxLength, now.maxLength),
       ...limit("pattern", old.patternText, now.patternText),
+      ...(view === "input" ? trimDifferences(old, now) : []),
       ...limit("format", before, after),
     ];
   }
@@ -149,7 +165,14 @@ function typedDifferences(old: Schema, now: Schema, view: View): Difference[] {
     ];
   if (old.kind !== "file" || now.kind !== "file") return [];
   return [
-    ...most("max_size", old.maxSize, now.maxSize),
+    // With no size of its own, a file falls under the limit on bodies.
+    ...limit(
+      "max_size",
+      old.maxSize ?? "limits.body",
+      now.maxSize ?? "limits.body",
+      (one, other) =>
+        one === other || (typeof one === "number" && typeof other === "number" && one >= other),
+    ),
     ...limit("media_types", old.mediaTypes, now.mediaTypes, (ranges, types) =>
       types.every((type) => ranges.some((range) => isWithin(type, range))),
     ),

@@ -13,7 +13,7 @@ import {
   type Response,
 } from "../model/project.ts";
 import type { Property, Schema, View } from "../model/schema.ts";
-import { alternativesOf, isRequired } from "../model/usage.ts";
+import { alternativesOf, isRequired, resolve } from "../model/usage.ts";
 import { outlineOf } from "../spec/route.ts";
 import { isWithin } from "../../runtime/request/media-type.ts";
 import { fieldOf } from "../types/value-types.ts";
@@ -45,6 +45,12 @@ function bodyLimit({ project, endpoint }: Side): number | undefined {
     endpoint.limits.body ??
     fieldOf((project.overlays.get("deployment") ?? project.config)["limits"], "body");
   return typeof limit === "number" ? limit : undefined;
+}
+
+function columnsOf(schema: Schema): string {
+  const list = resolve(schema);
+  const row = list.kind === "array" ? resolve(list.items) : list;
+  return row.kind === "object" ? row.properties.map(({ name }) => `${name}\n`).join("") : "";
 }
 
 class EndpointComparison {
@@ -158,7 +164,22 @@ class EndpointComparison {
         );
       const { schema } = after ?? (old.length === 1 ? now[0] : undefined) ?? {};
       if (schema) this.judge(view, part, this.comparers[view].compare(before.schema, schema));
+      if (
+        after &&
+        essenceOf(after.type) === "text/csv" &&
+        !columnsOf(after.schema).startsWith(columnsOf(before.schema))
+      )
+        this.add(true, part, "its CSV columns have moved");
     }
+    const [first, usual] = [now[0], old[0]];
+    if (
+      view === "output" &&
+      first &&
+      usual &&
+      !covers(first, usual) &&
+      old.some((before) => covers(before, first))
+    )
+      this.add(true, part, `is now sent as ${essenceOf(first.type)} by default`);
     for (const after of now.filter((one) => !old.some((before) => covers(before, one)))) {
       // A caller that names no type gets the first.
       this.add(
@@ -235,7 +256,10 @@ class EndpointComparison {
       const { status } = response;
       const isSuccess = /^[123]/.test(status);
       const known = coverIn(old, status);
-      if (!find(old, status)) this.add(isSuccess && !known, `response ${status}`, "is new");
+      // Callers have known these two in the wrapper's shape, declared or not.
+      const isReshaped = /^[45]00$/.test(status) && response.body !== "wrapper";
+      if (!find(old, status))
+        this.add((isSuccess || isReshaped) && !known, `response ${status}`, "is new");
       const twin = known ?? (response === mainOf(now) ? mainOf(old) : undefined);
       if (twin) this.response(twin, response);
     }

@@ -66,6 +66,10 @@ function likeness(one: Schema, other: Schema): number {
   return score / (1 + Math.max(one.properties.length, other.properties.length));
 }
 
+function mayOverlap(one: Schema, other: Schema): boolean {
+  return familyOf(one) === familyOf(other) && likeness(one, other) >= 0;
+}
+
 function describe(schema: Schema): string {
   const tag =
     schema.kind === "object"
@@ -175,6 +179,8 @@ export class SchemaComparer {
       const twin = others[(others === olds ? nows : olds).indexOf(one)];
       return twin && scores[alike.indexOf(twin)] === best ? twin : alike[scores.indexOf(best)];
     };
+    // `oneOf` refuses a value that a new member takes too.
+    const isExclusive = now.kind === "union" && now.word === "oneOf" && !now.discriminator;
     const paired = new Set<Schema>();
     for (const one of isInput ? olds : nows) {
       const partner = partnerOf(one, isInput ? nows : olds);
@@ -190,7 +196,10 @@ export class SchemaComparer {
       for (const one of own.filter((member) => !paired.has(member)))
         level.findings.push({
           field: "",
-          effect,
+          effect:
+            effect === "looser" && isExclusive && others.some((other) => mayOverlap(one, other))
+              ? "both"
+              : effect,
           message: `${effect === "tighter" ? "can no longer be" : "may now be"} ${describe(one)}`,
         });
     }
@@ -223,7 +232,7 @@ export class SchemaComparer {
           effect: isNeeded ? "tighter" : "none",
           message: isNeeded ? "is new, and required" : "is new",
         });
-        if (old.rest && old.rest.kind !== "any")
+        if (old.rest && (isInput || old.rest.kind !== "any"))
           inner.push({ step: field, old: old.rest, now: after.schema });
       } else if (isInput) {
         const isRefused = now.strict && !now.properties.some((one) => one.name === name);

@@ -137,6 +137,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
     coerce: config.coerce ?? true,
     guards: guards.all,
     services: readServices(config, problems),
+    database: spec.database,
     hooks: [...hooks.found.values()],
     session,
     openapi,

@@ -43,12 +43,18 @@ export class PluginRegister {
 
 /** Those of the app come first, since any service of a request may use them. */
 export function readServices(
-  { services = [], rate_limit: rate }: Config,
+  { services = [], rate_limit: rate, database }: Config,
   problems: Problems,
 ): Service[] {
   const register = new PluginRegister("service", problems);
   const all = services.map(({ name, at, value }): Service => {
     register.add(name.normalize(), at, value.from);
+    if (database && (name === "db" || name === "tx"))
+      problems.add(
+        "duplicate-name",
+        at,
+        `"database" gives a service ${quoted(name)}. Rename this one.`,
+      );
     return { name: name.normalize(), from: value.from, perRequest: value.scope === "request" };
   });
   const store = rate ? rate.store : undefined;

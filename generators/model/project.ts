@@ -7,6 +7,7 @@ import type { Method } from "../spec/route.ts";
 import type { Located } from "../spec/shapes.ts";
 import type { JsonObject } from "../spec/tree.ts";
 import type { NamedSchema, Property, Schema } from "./schema.ts";
+import type { DatabaseFiles } from "../spec/database-files.ts";
 
 export const LOCATIONS = ["path", "query", "header", "cookie"] as const;
 
@@ -170,6 +171,7 @@ export interface Project extends Style {
   readonly guards: readonly Guard[];
   /** In the order in which they are made. */
   readonly services: readonly Service[];
+  readonly database: DatabaseFiles | undefined;
   readonly hooks: readonly Plugin[];
   /** What a session holds. */
   readonly session: Schema | undefined;

@@ -129,7 +129,7 @@ function foldersOf(
 
 /** Each key beside the base ones switches on the feature of its name. */
 export function runConfigOf(config: Config, surroundings: Surroundings): Settings {
-  const { server, log, compression, openapi, services = [] } = config;
+  const { server, log, compression, openapi, database, services = [] } = config;
   const { endpoints, problems } = surroundings;
   const handler = server?.timeouts?.handler;
   const proxies = server?.trust_proxy?.filter((entry) => entry !== "0");
@@ -146,6 +146,12 @@ export function runConfigOf(config: Config, surroundings: Surroundings): Setting
     compression: compression ? { threshold: compression.threshold ?? KIB } : undefined,
     rateLimit: rateLimitOf(config, surroundings),
     session: sessionOf(config),
+    database: database && {
+      url: database.url,
+      migrate: database.migrate ?? true,
+      pool: database.pool ?? 10,
+      timeout: database.timeout ?? 3 * SECOND,
+    },
     services:
       services.length > 0
         ? Object.fromEntries(

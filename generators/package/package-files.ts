@@ -47,6 +47,7 @@ function packageJson({ openapi: { info } }: Project, packages: readonly string[]
     scripts: {
       start: "node --import tsx src/server.ts",
       test: `node --import tsx --import ./${runtimePath("config/test-mode")} --test test/*.test.ts`,
+      migrate: "node --import tsx src/server.ts migrate",
       typecheck: "tsc",
       build: "tsc -p tsconfig.build.json",
     },

@@ -10,8 +10,11 @@ import { FEATURES, typeOfFeature } from "./features.ts";
 function codeOf(value: Setting | undefined, path: readonly string[]): string {
   if (value instanceof Late) {
     if (value.unit !== "text") return `env.read("${value.unit}", ${stringLiteral(value.template)})`;
-    const owner =
-      path[0] === "settings" || path[0] === "services" ? [path.slice(0, 2).join(".")] : [];
+    const owner = /^(?:settings|services)$/.test(path[0] ?? "")
+      ? [path.slice(0, 2).join(".")]
+      : path[0] === "database"
+        ? ["services.db"]
+        : [];
     return `env.text(${[value.template, ...owner].map(stringLiteral).join(", ")})`;
   }
   if (typeof value !== "object" || value === null) return literal(value);

@@ -8,6 +8,7 @@ import { isInEveryMode, isInSomeMode } from "../model/project.ts";
 import { PATHS } from "../output.ts";
 import { importPlugin } from "./plugins.ts";
 import type { Shared } from "./resource.ts";
+import { databaseArguments } from "../database/database-file.ts";
 
 export interface FeatureRow {
   /** Its key in the generated config, and the name of its function in the runtime. */
@@ -67,6 +68,12 @@ export const FEATURES: readonly FeatureRow[] = [
   { key: "compression", module: "features/compression", isLayer: true },
   { key: "rateLimit", module: "features/rate-limit", isLayer: true },
   { key: "session", module: "features/session", isLayer: true, given: sessionArguments },
+  {
+    key: "database",
+    module: "database/database",
+    isLayer: true,
+    given: (settings, { project }, module) => `${settings}, ${databaseArguments(project, module)}`,
+  },
   {
     key: "services",
     module: "plugins/services",

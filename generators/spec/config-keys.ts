@@ -1,7 +1,7 @@
 import { ownSettings } from "./late.ts";
 import { guardKeys, hookEntries, serviceKeys } from "./plugin-keys.ts";
 import { featureKeys, logKeys, serverKeys } from "./server-keys.ts";
-import { FILE_EXTRAS, key, record, requiredKey, reserved, type Fields } from "./records.ts";
+import { FILE_EXTRAS, key, record, requiredKey, type Fields } from "./records.ts";
 import { resourceKeys } from "./resource-keys.ts";
 import { schema } from "./schema-keys.ts";
 import {
@@ -180,7 +180,6 @@ export const configKeys = {
 export const configFile = record("the config", configKeys, {
   ignores: FILE_EXTRAS,
   advice: {
-    ...reserved("database"),
     schemas: ["misplaced-key", "Named schemas belong in a resource, or in a file in schemas/."],
     endpoints: ["misplaced-key", "Endpoints belong in a resource."],
   },

@@ -17,6 +17,7 @@ import { resourceFile, schemaFile } from "./resource-keys.ts";
 import { asMap, type Named, type Shape } from "./shapes.ts";
 import { closest } from "./suggest.ts";
 import type { Node } from "./tree.ts";
+import { databaseFiles, type DatabaseFiles } from "./database-files.ts";
 
 export interface ResourceSpec {
   readonly key: string;
@@ -33,6 +34,7 @@ export interface Spec {
   readonly overlays: ReadonlyMap<string, Config>;
   readonly resources: readonly ResourceSpec[];
   readonly schemas: readonly Named<Node>[];
+  readonly database: DatabaseFiles | undefined;
   /** A file could not be read, so a name that seems unknown may stand in it. */
   readonly incomplete: boolean;
 }
@@ -189,5 +191,12 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
   if (config.resources === "auto") resources = loader.automatic();
   else if (config.resources) resources = loader.mounted(config.resources);
   else loader.incomplete = true;
-  return { config, overlays, resources, schemas: loader.schemas, incomplete: loader.incomplete };
+  return {
+    config,
+    overlays,
+    resources,
+    database: config.database && databaseFiles(files),
+    schemas: loader.schemas,
+    incomplete: loader.incomplete,
+  };
 }

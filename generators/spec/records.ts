@@ -36,13 +36,6 @@ export function requiredKey<T>(shape: Shape<T>, about: string): Key<T> {
   return { shape, about, required: true };
 }
 
-/** Advice for keys that are set aside for features which this version lacks. */
-export function reserved(...names: string[]): Advice {
-  return Object.fromEntries(
-    names.map((name) => [name, ["unsupported", "This version of Whelk does not support it."]]),
-  );
-}
-
 function reportUnknown(
   name: string,
   at: Place,

@@ -17,6 +17,8 @@ import {
   word,
   type Shape,
 } from "./shapes.ts";
+import { engineOf, URL_FORMS } from "../../runtime/database/engine.ts";
+import { quoted } from "./problems.ts";
 
 function matching(
   expected: string,
@@ -162,6 +164,22 @@ const healthKeys = {
   ready: key(located(word), "The path that says that it can serve. Default: /readyz."),
 };
 
+/** A URL may hold a password, so no message repeats it. */
+const databaseUrl: Shape<string> = {
+  editor: { type: "string" },
+  read: (node, problems, name) =>
+    node.kind === "scalar" && engineOf(node.text)
+      ? node.text
+      : problems.add("bad-value", node.at, `${quoted(name)} must be ${URL_FORMS}.`),
+};
+
+const databaseKeys = {
+  url: requiredKey(orLate(databaseUrl), "file:PATH for SQLite, or a postgres:// URL."),
+  migrate: key(late("flag"), "Whether migrations run at start-up. Default: true."),
+  pool: key(late("count"), "The most connections to PostgreSQL of each process. Default: 10."),
+  timeout: key(late("duration"), "How long a query waits for a connection or a lock. Default: 3s."),
+};
+
 const folderKeys = {
   dir: requiredKey(lateText, "The folder, from where the server runs."),
   path: key(located(word), "Where its files are served. Default: /."),
@@ -192,6 +210,10 @@ export const featureKeys = {
       "on too",
     ),
     "Compresses text with brotli or gzip.",
+  ),
+  database: key(
+    shorthand("url", record("database", databaseKeys)),
+    "SQLite or PostgreSQL, as the services db and tx.",
   ),
   health: key(
     switchable(record("health", healthKeys), "on too"),

@@ -42,18 +42,22 @@ export function appTypes(
   const module = new Module(PATHS.appTypes, project, EXPORTS);
   const { services, guards } = project;
   const store = fieldOf(project.config["rateLimit"], "store");
+  const members = (perRequest: boolean): { key: string; type: string }[] => [
+    ...(project.database
+      ? [{ key: perRequest ? "tx" : "db", type: module.type(PATHS.database, "Db") }]
+      : []),
+    ...services
+      .filter((service) => service.perRequest === perRequest)
+      .map((service) => serviceMember(service, module)),
+  ];
   const outline = render("types/app.types.ts", {
     BaseContext: module.runtimeType("types", "BaseContext"),
     AnyInput: module.runtimeType("types", "AnyInput"),
     UrlsOf: module.runtimeType("types", "UrlsOf"),
     Stash: module.type(PATHS.index, "Stash"),
     settings: typeOfValues(modesOf(project).map((config) => config["settings"])),
-    appServices: services
-      .filter(({ perRequest }) => !perRequest)
-      .map((service) => serviceMember(service, module)),
-    requestServices: services
-      .filter(({ perRequest }) => perRequest)
-      .map((service) => serviceMember(service, module)),
+    appServices: members(false),
+    requestServices: members(true),
     wired: services.length > 0 && {
       options: typeOfValues(modesOf(project).map((config) => config["services"])),
       Service: module.type(PATHS.index, "Service"),

@@ -69,11 +69,11 @@ function guardType({ name, transport }: Guard, module: Module): string {
 /** A service sees those that are made before it. */
 function serviceType(
   { name, perRequest }: Service,
-  earlier: readonly Service[],
+  earlier: readonly string[],
   module: Module,
 ): string {
   const own = (type: string): string => module.type(PATHS.appTypes, type);
-  const services = `Pick<${own("Services")}, ${unionOf(earlier.map((service) => stringLiteral(service.name)))}>`;
+  const services = `Pick<${own("Services")}, ${unionOf(earlier.map(stringLiteral))}>`;
   const options = `${own("Options")}[${stringLiteral(name)}]`;
   const context = perRequest
     ? `Omit<${own("EarlyContext")}, "services"> & { services: ${services}; options: ${options}; auth: Partial<${own("Auth")}> }`
@@ -125,7 +125,14 @@ export function indexFile(
     ),
     Guard: membersOf(project.guards, (guard) => guardType(guard, module)),
     Service: membersOf(project.services, (service, index) =>
-      serviceType(service, project.services.slice(0, index), module),
+      serviceType(
+        service,
+        [
+          ...(project.database ? ["db", ...(service.perRequest ? ["tx"] : [])] : []),
+          ...project.services.slice(0, index).map(({ name }) => name),
+        ],
+        module,
+      ),
     ),
     Hook: membersOf(project.hooks, () => hookType(module)),
   };

@@ -1,5 +1,5 @@
 import { toJson } from "../schema/json-text.ts";
-import { givenIn, textOf, urlOf } from "../url.ts";
+import { givenIn, itemsOf, textOf, urlOf } from "../url.ts";
 import {
   essenceOf,
   formatOf,
@@ -30,11 +30,8 @@ function bytesOf(text: string): string {
   return String.fromCharCode(...new TextEncoder().encode(text));
 }
 
-function listed(value: unknown, encode: (text: string) => string = String): string {
-  return [value]
-    .flat()
-    .map((item) => encode(textOf(item)))
-    .join(",");
+function listed(name: string, value: unknown, encode: (text: string) => string = String): string {
+  return itemsOf(name, value, ",").map(encode).join(",");
 }
 
 /** The parts of a request that a credential may go into. */
@@ -109,9 +106,9 @@ export async function requestOf(
     new Headers(more).forEach((value, name) => headers.set(name, value));
   setAll(options.init?.headers);
   setAll(await settled(options.headers));
-  for (const [name, value] of parts.header) headers.set(name, listed(value));
+  for (const [name, value] of parts.header) headers.set(name, listed(name, value));
   const cookies = [...parts.cookie].map(
-    ([name, value]) => `${name}=${listed(value, encodeURIComponent)}`,
+    ([name, value]) => `${name}=${listed(name, value, encodeURIComponent)}`,
   );
   if (cookies.length > 0)
     headers.set("cookie", [...cookies, headers.get("cookie") ?? []].flat().join("; "));

@@ -105,7 +105,7 @@ async function scoped(
   const open: Open[] = [];
   const closeQuietly = async (ok: boolean): Promise<void> =>
     (await close(open, ok)).forEach((error) => exchange.report(error));
-  context.services = Object.create(host.services) as object;
+  context.services = Object.create(context.services) as object;
   let answer: Answer;
   try {
     await create(declared, context, context.services, host, open);

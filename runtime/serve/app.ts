@@ -12,7 +12,7 @@ import { NodeRequest } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
 
 /** By this, `serve` learns what only it needs to know. */
-export const supervise: unique symbol = Symbol("supervise");
+export const parts: unique symbol = Symbol("parts");
 
 export interface App<Services = object> {
   readonly log: Logger;
@@ -24,7 +24,7 @@ export interface App<Services = object> {
   readonly fetch: (request: Request) => Promise<Response>;
   /** Makes the services, if that is still to be done, for a script or a timer. */
   readonly services: () => Promise<Services>;
-  readonly [supervise]: () => boolean;
+  readonly [parts]: readonly Feature[];
 }
 
 function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions): Host {
@@ -148,6 +148,6 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     fetch: (request) =>
       new Promise((respond) => handle(new FetchRequest(request, host.config.limits, respond))),
     services: () => lifecycle.start().then(() => host.services as Services),
-    [supervise]: () => features.some((feature) => feature.supervise?.()),
+    [parts]: features,
   };
 }

@@ -1,0 +1,103 @@
+import { tableOfFields } from "../../generators/crud/fields.ts";
+import { crudFiles } from "../../generators/crud/files.ts";
+import { tableOfFound, type FoundColumn } from "../../generators/crud/found.ts";
+import { keyIn, tableNameOf } from "../../generators/crud/keys.ts";
+import { isOwn, isSecret, type Table } from "../../generators/crud/table.ts";
+import type { Project } from "../../generators/model/project.ts";
+import { withKey } from "../../generators/scaffold/config-entry.ts";
+import type { NewFile } from "../../generators/scaffold/project.ts";
+import { databaseFiles } from "../../generators/spec/database-files.ts";
+import { checkFileName } from "../../generators/spec/names.ts";
+import { quoted, type Problems } from "../../generators/spec/problems.ts";
+import type { Addition } from "../add.ts";
+import { DEFAULT_URL, findTable } from "../database/inspect.ts";
+import { Folder } from "../disk.ts";
+import { printable } from "../terminal.ts";
+
+export interface CrudOptions {
+  readonly crud?: readonly string[];
+  readonly fromTable?: string;
+  readonly readOnly?: boolean;
+}
+
+async function tableOf(
+  key: string,
+  { crud = [], fromTable, readOnly = false }: CrudOptions,
+  project: Project,
+  disk: Folder,
+  problems: Problems,
+): Promise<{ table: Table; left: readonly FoundColumn[] } | undefined> {
+  const owns = (table: string): boolean => isOwn(table, project, disk);
+  if (fromTable === undefined) {
+    const name = tableNameOf(key);
+    if (/^(?:sqlite_|pg_|kysely_)/i.test(name) || Buffer.byteLength(name) > 63)
+      return problems.add(
+        "bad-name",
+        "NAME",
+        `${quoted(name)} cannot name a table: it is reserved, or longer than 63 bytes.`,
+      );
+    const table = tableOfFields(
+      name,
+      crud,
+      (other) => (owns(other) ? keyIn(project, other) : undefined),
+      problems,
+    );
+    return table && { table, left: [] };
+  }
+  const found = await findTable(fromTable, project, disk.root, problems);
+  if (
+    !found ||
+    !checkFileName(
+      "a table",
+      found.name.replace(/[. ]/g, "_").replaceAll("/", " "),
+      "--from-table",
+      problems,
+    )
+  )
+    return undefined;
+  return tableOfFound(found, readOnly, (other) => other !== found.name && owns(other), problems);
+}
+
+function notesOn(table: Table, left: readonly FoundColumn[], { readOnly }: CrudOptions): string[] {
+  const secrets = table.columns.filter(isSecret).map(({ name }) => name);
+  return [
+    ...(secrets.length > 0
+      ? [
+          `These look like secrets, so they are writeOnly, and no filter, sort or search sees them: ${secrets.join(", ")}.${readOnly ? "" : " They are stored as they are sent: hash them in the handlers."}`,
+        ]
+      : []),
+    ...(left.length > 0
+      ? [
+          `These are left out, since Whelk does not map their types: ${left.map(({ name, type }) => `${name} (${type})`).join(", ")}.`,
+        ]
+      : []),
+  ].map(printable);
+}
+
+/** `mounted` is the config with the new resource. */
+export async function crudAddition(
+  key: string,
+  options: CrudOptions,
+  known: Project,
+  disk: Folder,
+  mounted: readonly NewFile[],
+  problems: Problems,
+): Promise<Addition | undefined> {
+  const project = { ...known, database: databaseFiles(disk) };
+  const { table, left = [] } = (await tableOf(key, options, project, disk, problems)) ?? {};
+  if (!table) return undefined;
+  const config = known.database
+    ? mounted
+    : withKey(new Folder(disk.root, problems, mounted), "database", { url: DEFAULT_URL }, problems);
+  const files = await crudFiles(key, table, options.readOnly ?? false, project, (path) =>
+    disk.exists(path),
+  );
+  return (
+    config && {
+      files,
+      config,
+      notes: notesOn(table, left, options),
+      next: `run "npm test", and "whelk dev" to serve /${key}`,
+    }
+  );
+}

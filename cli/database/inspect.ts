@@ -1,0 +1,61 @@
+// Asks a project's database about a table. Nothing here writes to it.
+
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import type { FoundTable } from "../../generators/crud/found.ts";
+import type { Project } from "../../generators/model/project.ts";
+import { Late, type Settings } from "../../generators/spec/late.ts";
+import { quoted, type Problems } from "../../generators/spec/problems.ts";
+import { suggestion } from "../../generators/spec/suggest.ts";
+import { Environment } from "../../runtime/config/environment.ts";
+import { engineOf, URL_FORMS } from "../../runtime/database/engine.ts";
+
+export const DEFAULT_URL = "${DATABASE_URL:-file:data/app.db}";
+
+/** Gives the table, or else the names of those that there are. */
+export type Inspect = (
+  url: string,
+  root: string,
+  table: string,
+) => FoundTable | string[] | Promise<FoundTable | string[]>;
+
+/** As the mode `development` has it. */
+function urlOf({ config, overlays }: Project, root: string): string {
+  if (existsSync(join(root, ".env"))) process.loadEnvFile(join(root, ".env"));
+  const url = ((overlays.get("development") ?? config)["database"] as Settings | undefined)?.[
+    "url"
+  ];
+  if (typeof url === "string") return url;
+  const environment = new Environment("development", {});
+  return environment.checked(environment.text(url instanceof Late ? url.template : DEFAULT_URL));
+}
+
+export async function findTable(
+  name: string,
+  project: Project,
+  root: string,
+  problems: Problems,
+): Promise<FoundTable | undefined> {
+  try {
+    const url = urlOf(project, root);
+    const engine = engineOf(url);
+    if (!engine) throw new Error(`database.url must be ${URL_FORMS}`);
+    const { inspect } = await (engine === "sqlite"
+      ? import("./sqlite.ts")
+      : import("./postgres.ts"));
+    const found = await inspect(url, root, name);
+    if (!Array.isArray(found)) return found;
+    return problems.add(
+      "unknown-name",
+      "--from-table",
+      `The database has no table ${quoted(name)}.${suggestion(name, found) || ' If a migration makes it, run "npm run migrate" first.'}`,
+    );
+  } catch (error) {
+    const [cause] = error instanceof AggregateError ? (error.errors as unknown[]) : [error];
+    return problems.add(
+      "cannot-read",
+      "--from-table",
+      `The database cannot be read: ${cause instanceof Error ? cause.message : String(cause)}. It is named by "database" in the config, or else by DATABASE_URL.`,
+    );
+  }
+}

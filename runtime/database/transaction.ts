@@ -1,0 +1,95 @@
+import {
+  CompiledQuery,
+  Kysely,
+  type DatabaseConnection,
+  type Driver,
+  type QueryResult,
+} from "kysely";
+import { within } from "../serve/patience.ts";
+
+/** A rollback stands in line behind a slow query, and the answer need not. */
+const ROLLBACK_MS = 100;
+
+/** The transaction of a request. It begins with its first query, so a request that has none pays nothing. */
+class Lazy implements Driver, DatabaseConnection {
+  private readonly db: Kysely<unknown>;
+  private begun: Promise<Kysely<unknown>> | undefined;
+  private finished: Promise<void> | undefined;
+  private decide: ((commits: boolean) => void) | undefined;
+  private isOver = false;
+
+  constructor(db: Kysely<unknown>) {
+    this.db = db;
+  }
+
+  async executeQuery<R>(query: CompiledQuery): Promise<QueryResult<R>> {
+    const transaction = this.isOver ? undefined : await (this.begun ??= this.begin());
+    if (!transaction || this.isOver)
+      throw new Error("The request is over, and so is its transaction. Use services.db");
+    return transaction.executeQuery(query as CompiledQuery<R>);
+  }
+
+  streamQuery(): never {
+    throw new Error("Queries cannot be streamed. Read them in pages");
+  }
+
+  async end(commits: boolean): Promise<void> {
+    this.isOver = true;
+    this.decide?.(commits);
+    if (commits) await this.finished;
+    else if (this.finished)
+      await within(
+        ROLLBACK_MS,
+        this.finished.catch(() => undefined),
+      );
+  }
+
+  acquireConnection = (): Promise<DatabaseConnection> => Promise.resolve(this);
+  // A transaction within it is a savepoint.
+  beginTransaction = (): Promise<void> => this.run("savepoint nested");
+  commitTransaction = (): Promise<void> => this.run("release savepoint nested");
+  rollbackTransaction = (): Promise<void> =>
+    this.run("rollback to savepoint nested").then(this.commitTransaction);
+  init = nothing;
+  releaseConnection = nothing;
+  destroy = nothing;
+
+  private async run(sql: string): Promise<void> {
+    await this.executeQuery(CompiledQuery.raw(sql));
+  }
+
+  private begin(): Promise<Kysely<unknown>> {
+    const decision = new Promise<boolean>((resolve) => (this.decide = resolve));
+    return new Promise((resolve, reject) => {
+      this.finished = this.db.transaction().execute(async (transaction) => {
+        resolve(transaction);
+        if (!(await decision)) throw new Error("The request has failed");
+      });
+      this.finished.catch(reject);
+    });
+  }
+}
+
+function nothing(): Promise<void> {
+  return Promise.resolve();
+}
+
+const drivers = new WeakMap<object, Lazy>();
+
+export function transactionOn(db: Kysely<unknown>): Kysely<unknown> {
+  const [driver, executor] = [new Lazy(db), db.getExecutor()];
+  const transaction = new Kysely<unknown>({
+    dialect: {
+      createDriver: () => driver,
+      createAdapter: () => executor.adapter,
+      createIntrospector: () => db.introspection,
+      createQueryCompiler: () => executor,
+    },
+  });
+  drivers.set(transaction, driver);
+  return transaction;
+}
+
+export async function endTransaction(transaction: object, commits: boolean): Promise<void> {
+  await drivers.get(transaction)?.end(commits);
+}
