@@ -28,6 +28,8 @@ export interface Wrapper {
   readonly maxFaults: number;
   /** The status for a body of an unknown media type. */
   readonly unsupportedType: 400 | 415;
+  /** For input that fails its schema. The default is 400. */
+  readonly invalidStatus?: number;
   /** Takes the place of the resource's formatter for errors. */
   readonly errorEncoder?: Encoder;
   /** Wraps JSON text. A wrapper without it is never given any. */

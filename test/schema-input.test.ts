@@ -277,7 +277,7 @@ test("the code compiles, and the document is valid", async () => {
   expect(await openapiErrors(app.project.document)).toEqual([]);
 });
 
-test("with coerce off, only exact types pass", async () => {
+test("with coerce off, only exact types and dates pass", async () => {
   const exact = await schemaApp(
     {
       count: "{ type: integer, default: 1 }",
@@ -288,5 +288,6 @@ test("with coerce off, only exact types pass", async () => {
   expect(await exact.take("count", "1")).toEqual(no("number"));
   expect(await exact.take("count", null)).toEqual(no("defined"));
   expect(await exact.give("list", new Set())).toEqual(no("array"));
-  expect(await exact.give("list", [new Date(0)])).toEqual(no("array[0]->string"));
+  expect(await exact.give("list", [0])).toEqual(no("array[0]->string"));
+  expect(await exact.give("list", [new Date(0)])).toEqual({ text: '["1970-01-01T00:00:00.000Z"]' });
 });

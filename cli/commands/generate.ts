@@ -3,7 +3,7 @@ import { printProblems, problemsAsJson } from "../diagnostics.ts";
 import { findProject } from "../disk.ts";
 import { changesAnything, regenerate } from "../regenerate.ts";
 import { changeLines, installLines, nextLines, runAsJson } from "../summary.ts";
-import { say, warn, warn } from "../terminal.ts";
+import { say, warn } from "../terminal.ts";
 
 export interface GenerateOptions {
   readonly check?: boolean;

@@ -3,6 +3,7 @@
 import { stringLiteral } from "../code/escape.ts";
 import { essenceOf, mayBeFile } from "../model/media.ts";
 import {
+  invalidStatusOf,
   mainOf,
   type Endpoint,
   type Media,
@@ -77,7 +78,7 @@ export function resultType(
         : []),
       ...(/^[45d]/.test(status)
         ? [
-            `${own("Refusal")}<${within("4 | 5")}, ${unionOf([data, ...(OWN_STATUS.test(status) ? [error, "undefined"] : [])])}>`,
+            `${own("Refusal")}<${within("4 | 5")}, ${unionOf([data, ...(OWN_STATUS.test(status) || Number(status) === invalidStatusOf(resource) ? [error, "undefined"] : [])])}>`,
           ]
         : []),
     ];

@@ -2,6 +2,7 @@
 
 import { essenceOf } from "../model/media.ts";
 import {
+  invalidStatusOf,
   LOCATIONS,
   mainOf,
   type Endpoint,
@@ -214,6 +215,8 @@ class EndpointComparison {
   private wrapper(): void {
     const [old, now] = [this.old.resource.wrapper, this.now.resource.wrapper];
     if (this.old.endpoint.raw || this.now.endpoint.raw) return;
+    const [was, is] = [invalidStatusOf(this.old.resource), invalidStatusOf(this.now.resource)];
+    if (was !== is) this.add(true, "", `invalid input now gets a ${is}, not a ${was}`);
     if (old.kind === "user" && now.kind === "user") {
       for (const key of ["success", "clientError", "serverError"] as const)
         this.judge("output", `wrapper ${key}`, this.comparers.output.compare(old[key], now[key]));

@@ -121,6 +121,8 @@ export interface UserWrapper {
   readonly name: string;
   readonly success: Schema;
   readonly clientError: Schema;
+  /** For input that fails its schema. */
+  readonly invalidStatus: number;
   readonly serverError: Schema;
 }
 
@@ -231,4 +233,8 @@ export function outputsOf(project: Project): Schema[] {
       serverError,
     ]),
   ];
+}
+
+export function invalidStatusOf({ wrapper }: Style): number {
+  return wrapper.kind === "user" ? wrapper.invalidStatus : 400;
 }

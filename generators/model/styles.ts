@@ -63,10 +63,16 @@ function readWrapper(
   const wrapper = {
     success,
     clientError: client ?? either ?? broken,
+
     serverError: server ?? either ?? broken,
   };
   Object.values(wrapper).forEach((schema) => refuseEmpty(schema, problems));
-  return { kind: "user", name: name.normalize(), ...wrapper };
+  return {
+    kind: "user",
+    name: name.normalize(),
+    invalidStatus: Number(value.invalid_status ?? 400),
+    ...wrapper,
+  };
 }
 
 /** The wrappers and formatters of a project, built-in and its own. */

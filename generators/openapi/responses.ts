@@ -3,6 +3,7 @@ import { fieldOf } from "../types/value-types.ts";
 import { phraseOf } from "../../runtime/response/failure.ts";
 import {
   inputsOf,
+  invalidStatusOf,
   mainOf,
   modesOf,
   type Endpoint,
@@ -27,7 +28,7 @@ const RANGES: Readonly<Record<string, string>> = {
 };
 
 /** The errors that Whelk itself is likely to send for an endpoint. */
-export function ownStatuses(endpoint: Endpoint, project: Project): string[] {
+export function ownStatuses(endpoint: Endpoint, resource: Resource, project: Project): string[] {
   const uses = endpoint.guards.flatMap(usesOf);
   const isLimited = modesOf(project).some(
     (config) => fieldOf(config["rateLimit"], "requests") !== undefined,
@@ -37,6 +38,7 @@ export function ownStatuses(endpoint: Endpoint, project: Project): string[] {
     401: uses.some(({ guard }) => guard.transport),
     403: uses.some(({ guard, scopes }) => !guard.transport || scopes.length > 0),
     406: negotiatedTypes(mainOf(endpoint)) !== undefined,
+    422: inputsOf(endpoint).length > 0 && invalidStatusOf(resource) === 422,
     429: endpoint.rateLimit ?? isLimited,
     500: true,
   };
@@ -56,7 +58,7 @@ function contentOf(
   describers: Describers,
 ): JsonObject | undefined {
   const { status, body } = response;
-  const isOwn = ownStatuses(endpoint, describers.project).some(
+  const isOwn = ownStatuses(endpoint, resource, describers.project).some(
     (own) => coverOf(own, endpoint) === response,
   );
   const content = new Map<string, JsonObject[]>();
@@ -102,7 +104,7 @@ export function describeResponses(
   resource: Resource,
   describers: Describers,
 ): JsonObject {
-  const implied = ownStatuses(declared, describers.project)
+  const implied = ownStatuses(declared, resource, describers.project)
     .filter((status) => !coverOf(status, declared))
     .map((status): Response => ({ status, description: undefined, body: "wrapper", headers: [] }));
   const endpoint = { ...declared, responses: [...declared.responses, ...implied] };

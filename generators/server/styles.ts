@@ -82,7 +82,11 @@ export class Styles {
     const shapes = (["success", "clientError", "serverError"] as const).map(
       (part) => `${part}: ${rootStep(wrapper[part], `${wrapper.name} ${part}`, body)}`,
     );
-    const settings = objectLiteral([`coerce: ${this.project.coerce}`, ...shapes]);
+    const settings = objectLiteral([
+      `coerce: ${this.project.coerce}`,
+      `invalidStatus: ${wrapper.invalidStatus}`,
+      ...shapes,
+    ]);
     return `${this.module.runtime("response/user-wrapper", "userWrapper")}(${checkedPlugin("wrapper", { name: wrapper.name, from: undefined }, this.module)}, ${settings})`;
   }
 

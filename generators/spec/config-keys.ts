@@ -128,6 +128,10 @@ export const wrapperKeys = {
   error: key(schema, "The shape of an error."),
   client_error: key(schema, "The shape of a 4XX error, in place of error."),
   server_error: key(schema, "The shape of a 5XX error, in place of error."),
+  invalid_status: key(
+    choice("400", "422"),
+    "The status for input that fails its schema. Default: 400.",
+  ),
 };
 
 const mediaType = scalar("a media type such as application/xml", { type: "string" }, (typed) =>

@@ -127,7 +127,8 @@ export class TypeWriter {
   private unlisted(schema: Schema): string[] {
     switch (schema.kind) {
       case "string":
-        return (this.converts || this.holder === "sent") && schema.format === "date-time"
+        return (this.holder === "returned" || this.holder === "sent") &&
+          schema.format === "date-time"
           ? ["string", "Date"]
           : ["string"];
       case "integer":

@@ -5,6 +5,7 @@ import { checked, outputCheck } from "./checked.ts";
 
 interface Shapes {
   readonly coerce: boolean;
+  readonly invalidStatus: number;
   readonly success: Step;
   readonly clientError: Step;
   readonly serverError: Step;
@@ -15,6 +16,7 @@ export function userWrapper(user: UserWrapper<unknown, unknown, unknown>, shapes
   return {
     maxFaults: 20,
     unsupportedType: 400,
+    invalidStatus: shapes.invalidStatus,
     ...(user.around && { around: user.around.bind(user) }),
 
     wrap(value, context, copy) {

@@ -95,7 +95,7 @@ export class Check {
   }
 
   dateTime(value: unknown, key: Key): string {
-    return (this.convert ? toDateTime(value) : undefined) ?? this.string(value, key);
+    return toDateTime(value) ?? this.string(value, key);
   }
 
   number(value: unknown, key: Key): number {

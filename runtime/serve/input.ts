@@ -37,7 +37,11 @@ function readParameters(
 function conclude({ faults }: Check, endpoint: Endpoint, receiver: Receiver): void {
   const first = faults[0];
   if (first)
-    receiver.refused({ status: 400, message: messageOf(first), errors: faults.map(fieldErrorOf) });
+    receiver.refused({
+      status: endpoint.style.wrapper.invalidStatus ?? 400,
+      message: messageOf(first),
+      errors: faults.map(fieldErrorOf),
+    });
   else receiver.passed(endpoint);
 }
 

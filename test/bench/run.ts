@@ -8,10 +8,11 @@ import { generator } from "./generator.ts";
 import { scale } from "./scale.ts";
 import { servers } from "./servers.ts";
 import { dev } from "./edit-loop.ts";
+import { paging } from "./paging.ts";
 
 process.on("exit", () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
-const PARTS = { servers, scale, generator, dev };
+const PARTS = { servers, scale, generator, dev, paging };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

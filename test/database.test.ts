@@ -1,0 +1,74 @@
+import { describe, expect, test } from "vitest";
+import { conduitSuite } from "./support/conduit-suite.ts";
+import { crudSuite } from "./support/crud-suite.ts";
+import { library, sqlite } from "./support/library.ts";
+import { api } from "./support/project.ts";
+
+describe("CRUD on SQLite", () => crudSuite(sqlite.newUrl));
+
+conduitSuite(sqlite.newUrl);
+
+test("each test client has a database of its own, and the real one is not made", async () => {
+  const folder = await library();
+  const { createTestClient } = await folder.import("src/generated/testing.ts");
+  for (const client of [createTestClient(), createTestClient()]) {
+    await client.post("/authors", { json: { name: "Ann" } }).body({ id: 1, name: "Ann" });
+    await client.close();
+  }
+  expect(folder.has("data")).toBe(false);
+  expect(folder.read("conf/whelk_config.yaml").match(/^database: .*/gm)).toEqual([
+    'database: { url: "${DATABASE_URL:-file:data/app.db}" }',
+  ]);
+});
+
+test("wrong fields are all named, and nothing is written", async () => {
+  const folder = api({ spec: "endpoints: { get: { route: /, response: string } }" });
+  const before = folder.state();
+  const { code, stderr } = await folder.whelk(
+    "add",
+    "resource",
+    "books",
+    "--crud",
+    "a:strng",
+    "id",
+    "b",
+    "B",
+    "c:text:unique",
+    "d:ref=nobody",
+    "e:date:odd",
+    "f g",
+  );
+  expect(code).toBe(1);
+  expect(
+    stderr
+      .match(/^--crud error bad-value: ".*?"/gm)
+      .map((line) => line.split('"')[1])
+      .sort(),
+  ).toEqual(["B", "a:strng", "c:text:unique", "d:ref=nobody", "e:date:odd", "f g", "id"]);
+  expect(stderr).toContain('Did you mean "string"?');
+  expect(
+    (await folder.whelk("add", "resource", "books", "--from-table", "books")).stderr,
+  ).toContain("there is no file data/app.db");
+  expect(folder.state()).toEqual(before);
+});
+
+test("no message repeats a URL, and a fixed one brings only its own driver", async () => {
+  const withConfig = (config) =>
+    api({ config, spec: "endpoints: { get: { route: /, response: string } }" });
+  const { stdout } = await withConfig({ database: "mysql://me:hunter2@host/db" }).whelk(
+    "generate",
+    "--json",
+  );
+  expect(stdout).toMatch(/must be a URL such as/);
+  expect(stdout).not.toContain("hunter2");
+  expect(
+    (await withConfig({ database: "file:a.db", services: { db: {} } }).whelk("generate")).stderr,
+  ).toContain("duplicate-name");
+  const { dependencies } = JSON.parse(
+    (await withConfig({ database: "file:a.db" }).generate()).read("package.json"),
+  );
+  expect(["kysely", "libsql", "pg"].filter((name) => name in dependencies)).toEqual([
+    "kysely",
+    "libsql",
+  ]);
+});
