@@ -24,6 +24,7 @@ const IMPORTS: Readonly<Record<string, readonly string[]>> = {
     "asDate",
     "asJson",
     "contains",
+    "filtered",
     "paged",
     "type Db",
     "type Json",

@@ -1,6 +1,12 @@
 // Pages that seek to their first row through an index, so that a late one costs what the first does.
 
-import { sql, type Expression, type SelectQueryBuilder, type SqlBool } from "kysely";
+import {
+  sql,
+  type Expression,
+  type FilterObject,
+  type SelectQueryBuilder,
+  type SqlBool,
+} from "kysely";
 import { HttpError } from "../http-error.ts";
 
 export interface Paging<Column extends string> {
@@ -113,6 +119,14 @@ export async function paged<Tables, Table extends keyof Tables, Row>(
     .slice(0, limit)
     .map((row) => Object.fromEntries(Object.entries(row).slice(0, -columns.length)) as Row);
   return { items, next: next ?? null };
+}
+
+/** Keeps the rows that have these values. A field that is `undefined` does not count. */
+export function filtered<Tables, Table extends keyof Tables, Row>(
+  query: SelectQueryBuilder<Tables, Table, Row>,
+  fields: NoInfer<{ readonly [Column in keyof Row]?: Row[Column] | undefined }>,
+): SelectQueryBuilder<Tables, Table, Row> {
+  return query.where((eb) => eb.and(fields as FilterObject<Tables, Table>));
 }
 
 /** Whether any of the columns holds the text, in any case. `%` and `_` in it stand for themselves. */

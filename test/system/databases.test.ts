@@ -193,7 +193,7 @@ describe.each([
     await expect(add(folder, "others --from-table member", env)).rejects.toThrow(
       'Did you mean "members"?',
     );
-    expect(folder.typeErrors()).toEqual([]);
+    expect(folder.typeErrors().map((line) => line.slice(0, 300))).toEqual([]);
     expect(await passingTests(folder, env)).toBe(29);
 
     const server = await start(folder, { env });
