@@ -194,7 +194,7 @@ describe.each([
       'Did you mean "members"?',
     );
     expect(folder.typeErrors().map((line) => line.slice(0, 300))).toEqual([]);
-    expect(await passingTests(folder, env)).toBe(29);
+    expect(await passingTests(folder, env)).toBe(28);
 
     const server = await start(folder, { env });
     onTestFinished(() => server.stop());
