@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { PATHS } from "../../generators/output.ts";
 import type { App } from "../../runtime/serve/app.ts";
+import { storyOf } from "../../runtime/serve/causes.ts";
 
 export interface Question {
   readonly method: string;
@@ -17,11 +18,6 @@ export type Told = { readonly status: number; readonly headers: [string, string]
 
 function tell(message: Told): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, undefined, undefined, resolve));
-}
-
-function causeOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.cause === undefined ? error.message : `${error.message}: ${causeOf(error.cause)}`;
 }
 
 process.on("disconnect", () => process.exit(1));
@@ -38,6 +34,6 @@ try {
   await app.close();
   process.exit(0);
 } catch (error) {
-  console.error(`The request has failed: ${causeOf(error)}`);
+  console.error(`The request has failed: ${storyOf(error)}`);
   process.exit(1);
 }

@@ -60,7 +60,15 @@ async function tableOf(
 
 function notesOn(table: Table, left: readonly FoundColumn[], { readOnly }: CrudOptions): string[] {
   const secrets = table.columns.filter(isSecret).map(({ name }) => name);
+  const unmatched = table.columns
+    .filter(({ default: fallback }) => fallback && "sql" in fallback && fallback.sql === undefined)
+    .map(({ name }) => name);
   return [
+    ...(unmatched.length > 0 && !readOnly
+      ? [
+          `The migration lacks the defaults of these, which another database may not know: ${unmatched.join(", ")}.`,
+        ]
+      : []),
     ...(secrets.length > 0
       ? [
           `These look like secrets, so they are writeOnly, and no filter, sort or search sees them: ${secrets.join(", ")}.${readOnly ? "" : " They are stored as they are sent: hash them in the handlers."}`,

@@ -7,6 +7,7 @@ import { isNeeded, isSecret, type Column, type Table } from "./table.ts";
 const WRITERS = new Map([
   ["datetime", "asDate"],
   ["json", "asJson"],
+  ["uuid", "asUuid"],
 ]);
 
 /** `code` gives a value as the API has it. */

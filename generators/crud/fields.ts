@@ -1,7 +1,7 @@
 // `title:string isbn:string:unique:optional author_id:ref=authors`
 
 import { quoted, type Problems } from "../spec/problems.ts";
-import { suggestion } from "../spec/suggest.ts";
+import { closest, suggestion } from "../spec/suggest.ts";
 import type { Column, Kind, Table } from "./table.ts";
 
 const KINDS: readonly Kind[] = [
@@ -58,7 +58,7 @@ function typeOf(
   const kind = KINDS.find((one) => one === (ALIASES.get(word) ?? word));
   if (!kind)
     return refuse(
-      `has no known type.${suggestion(word, KINDS)} The types are ${KINDS.join(", ")} and ref=TABLE.`,
+      `has no known type.${closest(word, KINDS) ? suggestion(word, KINDS) : ""} The types are ${KINDS.join(", ")} and ref=TABLE.`,
     );
   return {
     kind,
@@ -78,12 +78,15 @@ export function tableOfFields(
   for (const field of fields) {
     const refuse = (message: string): undefined =>
       problems.add("bad-value", "--crud", `${quoted(field)} ${message}`);
-    const [own = "", word = "string", ...marks] = field.replace(/\?(?=:|$)/, "").split(":");
+    const [own = "", ...marks] = field.replace(/\?(?=:|$)/, "").split(":");
+    const word = MARKS.includes(marks[0] ?? "") ? "string" : (marks.shift() ?? "string");
     const nullable = field.includes("?") || marks.includes("optional");
     const type = typeOf(word, (table) => (table === name ? ID : keyOf(table)), refuse);
     const stray = marks.find((mark) => !MARKS.includes(mark));
     if (!/^[a-z]\w{0,62}$/i.test(own))
       refuse("needs a name of up to 63 letters, digits and _, with a letter first.");
+    else if (/^(?:[xc]m(?:in|ax)|ctid|tableoid)$/.test(own))
+      refuse("has a name that PostgreSQL keeps for itself.");
     else if (own.toLowerCase() === ID.name) refuse("is not needed: each table gets an id.");
     else if (columns.some((column) => column.name.toLowerCase() === own.toLowerCase()))
       refuse("has the name of another field.");

@@ -23,6 +23,7 @@ const IMPORTS: Readonly<Record<string, readonly string[]>> = {
   [PATHS.database]: [
     "asDate",
     "asJson",
+    "asUuid",
     "contains",
     "filtered",
     "paged",

@@ -50,6 +50,17 @@ const KINDS: readonly (readonly [RegExp, Kind | undefined])[] = [
   [/char|text|clob|^(?:string|time\b.*|inet|cidr|macaddr|)$/, "text"],
 ];
 
+/** Defaults that have a form which both databases know. */
+const PORTABLE: readonly (readonly [RegExp, string])[] = [
+  [
+    /^\(?(?:timezone\('utc'::text, )?(?:now\(\)|(?:current_|local)timestamp|\w+_timestamp\(\))(?: at time zone 'utc'::text)?(?:\(\d\)|\))?$/i,
+    "now()",
+  ],
+  [/^(?:datetime\('now'\)|strftime\('%Y-%m-%dT%H:%M:%fZ', 'now'\))$/i, "now()"],
+  [/^current_date$/i, "current_date"],
+  [/^(?:\w+\.)?(?:gen_random_uuid|uuid_generate_v4)\(\)$/i, "gen_random_uuid()"],
+];
+
 function defaultOf(sql: string | null, kind: Kind): Column["default"] {
   const bare = sql?.replace(/^('.*'|NULL)::[\w ."]+$/s, "$1");
   if (bare === undefined || /^null$/i.test(bare)) return undefined;
@@ -59,11 +70,8 @@ function defaultOf(sql: string | null, kind: Kind): Column["default"] {
   if ((kind === "integer" || kind === "number") && /^-?[\d.]{1,15}$/.test(text ?? bare))
     return { value: Number(text ?? bare) };
   if (text !== undefined && (kind === "string" || kind === "text")) return { value: text };
-  return {
-    sql: /^(?:datetime\('now'\)|strftime\('%Y-%m-%dT%H:%M:%fZ', 'now'\))$/i.test(bare)
-      ? "current_timestamp"
-      : bare,
-  };
+  if (text !== undefined || /^-?[\d.]+$/.test(bare)) return { sql: bare };
+  return { sql: PORTABLE.find(([pattern]) => pattern.test(bare))?.[1] };
 }
 
 function columnOf(
@@ -73,7 +81,9 @@ function columnOf(
 ): Column | undefined {
   const { name, made, values, references, isWide } = found;
   const type = found.type.toLowerCase();
-  const kind = values
+  // SQLite compares a UUID as text, in whatever case it is stored.
+  const isText = values ?? (engine === "sqlite" && type === "uuid");
+  const kind = isText
     ? "text"
     : isWide
       ? "bigint"
@@ -94,7 +104,18 @@ function columnOf(
 
     values: values ?? undefined,
     references: references && isOwn(references.table) ? references : undefined,
-    isLoose: kind === "datetime" && engine === "sqlite",
+    isLoose: kind === "datetime" && (engine === "sqlite" || !(Number(size) <= 3)),
+  };
+}
+
+/** A key is in each answer, so it cannot be optional: the database gives it, or else the caller must. */
+function asKey(column: Column): Column {
+  const { default: fallback } = column;
+  if (!fallback || "value" in fallback) return { ...column, nullable: false };
+  return {
+    ...column,
+    nullable: false,
+    ...(fallback.sql === undefined ? { default: undefined } : { made: "default" }),
   };
 }
 
@@ -133,6 +154,7 @@ export function tableOfFound(
         column.name === name &&
         /^[a-z_]\w*$/i.test(name) &&
         column.kind !== "json" &&
+        !column.isLoose &&
         !isSecret(column),
     );
   const isFilled = (name: string): boolean =>
@@ -146,12 +168,10 @@ export function tableOfFound(
     return refuse(
       found.isView
         ? 'needs a column "id" that tells its rows apart.'
-        : "needs a primary key, or a unique column that is never null, with a plain name and no secret in it: the key stands in URLs.",
+        : "needs a primary key, or a unique column that is never null, that can stand in a URL: with a plain name, and neither a secret nor a time that is finer than a millisecond.",
     );
 
-  const columns = known.map((column) =>
-    key.includes(column.name) ? { ...column, nullable: false } : column,
-  );
+  const columns = known.map((column) => (key.includes(column.name) ? asKey(column) : column));
   const uniques = [found.primary, ...found.uniques].filter(
     (set) =>
       set.length > 0 &&

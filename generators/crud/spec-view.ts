@@ -57,7 +57,10 @@ function fieldKeys(column: Column): Keys {
     : nullable && !made
       ? null
       : undefined;
-  const [isHidden, isOptional] = [isSecret(column), fallback !== undefined && value === undefined];
+  const [isHidden, isOptional] = [
+    isSecret(column),
+    fallback !== undefined && value === undefined && !made,
+  ];
   return {
     ...valueKeys(column),
     nullable: (nullable && kind !== "json") || undefined,

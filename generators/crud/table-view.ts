@@ -41,6 +41,11 @@ export function memberOf({
   return `${typeKey(name)}: ${(made ?? fallback) ? `Generated<${type}>` : type}`;
 }
 
+function defaultStep(fallback: NonNullable<Column["default"]>): string | undefined {
+  if ("value" in fallback) return `defaultTo(${literal(fallback.value)})`;
+  return fallback.sql && `defaultTo(sql.raw(${stringLiteral(fallback.sql)}))`;
+}
+
 function additionOf(column: Column, { key, uniques }: Table): string {
   const { name, kind, nullable, made, default: fallback, references } = column;
   const steps = [
@@ -48,8 +53,7 @@ function additionOf(column: Column, { key, uniques }: Table): string {
     made === "identity" &&
       (key.length === 1 && key[0] === column ? "generatedByDefaultAsIdentity()" : "defaultTo(0)"),
     uniques.some((set) => set.length === 1 && set[0] === name) && "unique()",
-    fallback &&
-      `defaultTo(${"value" in fallback ? literal(fallback.value) : `sql.raw(${stringLiteral(/^[\w.]+(?:\(\))?$/.test(fallback.sql) ? fallback.sql : `(${fallback.sql})`)})`})`,
+    fallback && defaultStep(fallback),
     references && `references(${stringLiteral(`${references.table}.${references.column}`)})`,
   ].filter((step) => typeof step === "string");
   return `addColumn(${stringLiteral(name)}, "${KINDS[kind][1]}"${steps.length > 0 ? `, (column) => column.${steps.join(".")}` : ""})`;
@@ -87,7 +91,7 @@ export function creationOf(table: Table): string[] {
     steps.join("."),
     ...indexed.map(
       ({ name }) =>
-        `createIndex(${nameFor(table, [name], "index")}).on(${stringLiteral(table.name)}).columns(${literal([name, ...key])})`,
+        `createIndex(${nameFor(table, ["by", name], "index")}).on(${stringLiteral(table.name)}).columns(${literal([name, ...key])})`,
     ),
   ].map((statement) => `await db.schema.${statement}.execute();`);
 }

@@ -27,15 +27,18 @@ export interface Column {
   readonly kind: Kind;
   readonly nullable: boolean;
   /** The database gives it its value. */
-  readonly made?: "identity" | "computed" | undefined;
+  readonly made?: "identity" | "computed" | "default" | undefined;
+  /** With no `sql`, it is an expression that another database may not know. */
   readonly default?:
-    { readonly value: string | number | boolean } | { readonly sql: string } | undefined;
+    | { readonly value: string | number | boolean }
+    | { readonly sql: string | undefined }
+    | undefined;
   readonly maxLength?: number | undefined;
   /** The width of an integer. A `bigint` of no width is read as a number where that is exact. */
   readonly bits?: 16 | 32 | 64 | undefined;
   readonly values?: readonly string[] | undefined;
   readonly references?: Reference | undefined;
-  /** Equal values may be stored as different texts. */
+  /** It is stored in a form, or more exactly, than the API can name. */
   readonly isLoose?: boolean;
 }
 
@@ -58,9 +61,10 @@ export function isSecret({ name, kind }: Pick<Column, "name" | "kind">): boolean
     .replace(/[^a-z\d]+/gi, "_")
     .toLowerCase();
   return (
-    SECRET.test(words) &&
-    !/^(?:boolean|date|datetime)$/.test(kind) &&
-    !/_(?:id|at|count|type|name)$/.test(words)
+    words === "session_id" ||
+    (SECRET.test(words) &&
+      !/^(?:boolean|date|datetime)$/.test(kind) &&
+      !/_(?:id|at|count|type|name)$/.test(words))
   );
 }
 

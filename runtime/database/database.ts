@@ -96,6 +96,8 @@ export function database(
     async migrate(task = "up") {
       if (task !== "up" && task !== "down" && task !== "status")
         throw new Error(`the tasks are up, down and status, not ${task}`);
+      if (isInMemory(settings.url))
+        throw new Error("a database in memory ends with its app, which migrates it");
       return migrate(task, await engineFor(settings, engines), settings, migrations);
     },
   });

@@ -4,16 +4,18 @@ import pg from "pg";
 import type { Access, Engine } from "./engine.ts";
 import { DatabaseError } from "./errors.ts";
 import { isPassing, translated } from "./postgres-errors.ts";
-import { instantOf, narrowed } from "./values.ts";
+import { instantOf, narrowed, parsed } from "./values.ts";
 
 type Row = Record<string, unknown>;
 
-const { INT8, DATE, TIMESTAMP, TIMESTAMPTZ } = pg.types.builtins;
+const { INT8, DATE, TIMESTAMP, TIMESTAMPTZ, JSON: JSON_TEXT, JSONB } = pg.types.builtins;
 
 /** pg's own would shift a date, and a time with no zone, by the zone of the process. */
 const types = new pg.TypeOverrides();
 types.setTypeParser(INT8, BigInt);
 types.setTypeParser(DATE, String);
+types.setTypeParser(JSON_TEXT, parsed);
+types.setTypeParser(JSONB, parsed);
 types.setTypeParser(TIMESTAMP, instantOf);
 types.setTypeParser(TIMESTAMPTZ, (text) => {
   const instant = instantOf(text);

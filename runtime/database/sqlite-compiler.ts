@@ -1,4 +1,5 @@
 import {
+  DataTypeNode,
   SqliteQueryCompiler,
   RawNode,
   type ColumnDefinitionNode,
@@ -25,7 +26,12 @@ const DEFAULTS = new Map([
 export class PortableCompiler extends SqliteQueryCompiler {
   protected override visitColumnDefinition(node: ColumnDefinitionNode): void {
     const { generated, ...rest } = node;
-    super.visitColumnDefinition(generated?.identity ? { ...rest, autoIncrement: true } : node);
+    // Only an `integer` can count by itself. It has 64 bits.
+    super.visitColumnDefinition(
+      generated?.identity
+        ? { ...rest, dataType: DataTypeNode.create("integer"), autoIncrement: true }
+        : node,
+    );
   }
 
   protected override visitDefaultValue(node: DefaultValueNode): void {

@@ -1,7 +1,7 @@
 // SQLite has five kinds of value. A column's declared type says what they stand for.
 
 import { DatabaseError } from "./errors.ts";
-import { instantOf, narrowed } from "./values.ts";
+import { instantOf, narrowed, parsed } from "./values.ts";
 
 export type Decode = (value: unknown) => unknown;
 
@@ -47,10 +47,7 @@ const DECODERS: readonly (readonly [RegExp, Decode])[] = [
   ],
   [/^(?:bigint|int8)/i, (value) => value],
   [/^(?:timestamp|datetime)/i, instant],
-  [
-    /^json/i,
-    (value) => (typeof value === "string" ? (JSON.parse(value) as unknown) : plain(value)),
-  ],
+  [/^json/i, (value) => (typeof value === "string" ? parsed(value) : plain(value))],
   [/^(?:numeric|decimal)/i, String],
 ];
 

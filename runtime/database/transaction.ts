@@ -11,26 +11,17 @@ import { within } from "../serve/patience.ts";
 const ROLLBACK_MS = 100;
 
 /** The transaction of a request. It begins with its first query, so a request that has none pays nothing. */
-class Lazy implements Driver, DatabaseConnection {
+class Lazy implements Driver {
   private readonly db: Kysely<unknown>;
   private begun: Promise<Kysely<unknown>> | undefined;
   private finished: Promise<void> | undefined;
   private decide: ((commits: boolean) => void) | undefined;
   private isOver = false;
+  /** The connection whose savepoint is open. */
+  private nested: DatabaseConnection | undefined;
 
   constructor(db: Kysely<unknown>) {
     this.db = db;
-  }
-
-  async executeQuery<R>(query: CompiledQuery): Promise<QueryResult<R>> {
-    const transaction = this.isOver ? undefined : await (this.begun ??= this.begin());
-    if (!transaction || this.isOver)
-      throw new Error("The request is over, and so is its transaction. Use services.db");
-    return transaction.executeQuery(query as CompiledQuery<R>);
-  }
-
-  streamQuery(): never {
-    throw new Error("Queries cannot be streamed. Read them in pages");
   }
 
   async end(commits: boolean): Promise<void> {
@@ -44,18 +35,50 @@ class Lazy implements Driver, DatabaseConnection {
       );
   }
 
-  acquireConnection = (): Promise<DatabaseConnection> => Promise.resolve(this);
-  // A transaction within it is a savepoint.
-  beginTransaction = (): Promise<void> => this.run("savepoint nested");
-  commitTransaction = (): Promise<void> => this.run("release savepoint nested");
-  rollbackTransaction = (): Promise<void> =>
-    this.run("rollback to savepoint nested").then(this.commitTransaction);
+  acquireConnection(): Promise<DatabaseConnection> {
+    const connection: DatabaseConnection = {
+      executeQuery: (query) => this.run(query, connection),
+      streamQuery() {
+        throw new Error("Queries cannot be streamed. Read them in pages");
+      },
+    };
+    return Promise.resolve(connection);
+  }
+
+  /** A transaction within it is a savepoint. */
+  async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    this.nested ??= connection;
+    await this.run(CompiledQuery.raw("savepoint nested"), connection);
+  }
+
+  async commitTransaction(connection: DatabaseConnection): Promise<void> {
+    await this.run(CompiledQuery.raw("release savepoint nested"), connection);
+  }
+
+  async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
+    await this.run(CompiledQuery.raw("rollback to savepoint nested"), connection);
+    await this.commitTransaction(connection);
+  }
+
+  releaseConnection(connection: DatabaseConnection): Promise<void> {
+    if (this.nested === connection) this.nested = undefined;
+    return nothing();
+  }
+
   init = nothing;
-  releaseConnection = nothing;
   destroy = nothing;
 
-  private async run(sql: string): Promise<void> {
-    await this.executeQuery(CompiledQuery.raw(sql));
+  private async run<R>(
+    query: CompiledQuery,
+    connection: DatabaseConnection,
+  ): Promise<QueryResult<R>> {
+    // Its rollback would undo the other's work as well.
+    if (this.nested && this.nested !== connection)
+      throw new Error("While tx.transaction() runs, use only the transaction that it gives");
+    const transaction = this.isOver ? undefined : await (this.begun ??= this.begin());
+    if (!transaction || this.isOver)
+      throw new Error("The request is over, and so is its transaction. Use services.db");
+    return transaction.executeQuery(query as CompiledQuery<R>);
   }
 
   private begin(): Promise<Kysely<unknown>> {

@@ -2,6 +2,8 @@
 
 import type { ColumnType } from "kysely";
 import { DatabaseError } from "./errors.ts";
+import { exactIn } from "../schema/long-integers.ts";
+import { toJson } from "../schema/json-text.ts";
 
 declare const encoded: unique symbol;
 
@@ -15,7 +17,7 @@ export type OptionalJson<T = unknown> = ColumnType<T, JsonText | null | undefine
 
 /** `undefined` passes through, so that a field that is left out stays so. */
 export function asJson(value: unknown): JsonText {
-  return JSON.stringify(value) as JsonText;
+  return (value === undefined ? value : toJson(value)) as JsonText;
 }
 
 /** The instant of a `date-time`. `null` and `undefined` pass through. */
@@ -30,6 +32,11 @@ export function asDate(text: string | null | undefined): Date | null | undefined
   throw new DatabaseError("value", new RangeError("A time must lie in the years 1 to 9999"));
 }
 
+/** In lower case, as PostgreSQL has it. `null` and `undefined` pass through. */
+export function asUuid<T extends string | null | undefined>(text: T): T {
+  return (typeof text === "string" ? text.toLowerCase() : text) as T;
+}
+
 /** An integer of no `bigint` column, such as a count, is a number as long as that is exact. */
 export function narrowed(value: bigint): number | bigint {
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
@@ -40,4 +47,9 @@ export function instantOf(text: string): Date | string {
   const iso = text.replace(" ", "T").replace(/(T.*[+-]\d\d)$/, "$1:00");
   const date = new Date(/T[\d:.]+$/.test(iso) ? `${iso}Z` : iso);
   return /^\d{4}-/.test(text) && !Number.isNaN(date.getTime()) ? date : text;
+}
+
+export function parsed(json: string): unknown {
+  const value: unknown = JSON.parse(json);
+  return /\d{16}/.test(json) ? exactIn(value, json) : value;
 }

@@ -1,3 +1,5 @@
+import { define, isObject } from "./objects.ts";
+
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const LONG_INTEGER = /^-?\d{16,}$/;
 
@@ -6,4 +8,23 @@ export function withIntegersQuoted(json: string): string {
   return json.replace(STRING_OR_NUMBER, (token) =>
     LONG_INTEGER.test(token) ? `"${token}"` : token,
   );
+}
+
+/** Where `quoted` has digits in place of a rounded number, puts the exact integer. */
+function restore(value: unknown, quoted: unknown): unknown {
+  if (typeof value === "number" && typeof quoted === "string") {
+    return Number.isSafeInteger(value) || !Number.isFinite(value) ? value : BigInt(quoted);
+  }
+  if (Array.isArray(value) && Array.isArray(quoted)) {
+    return value.map((item, at) => restore(item, quoted[at]));
+  }
+  if (isObject(value) && isObject(quoted)) {
+    for (const name of Object.keys(value)) define(value, name, restore(value[name], quoted[name]));
+  }
+  return value;
+}
+
+/** `value` is what `JSON.parse` has made of `json`. Each integer that it rounded becomes a `bigint`. */
+export function exactIn(value: unknown, json: string): unknown {
+  return restore(value, JSON.parse(withIntegersQuoted(json)));
 }

@@ -1,9 +1,5 @@
 import { parts, type App } from "./app.ts";
-
-function causeOf(error: unknown): string {
-  if (!(error instanceof Error)) return String(error);
-  return error.cause === undefined ? error.message : `${error.message}: ${causeOf(error.cause)}`;
-}
+import { storyOf } from "./causes.ts";
 
 async function migrate(app: App<unknown>, task: string | undefined): Promise<void> {
   const lines = await app[parts].find((feature) => "migrate" in feature)?.migrate?.(task);
@@ -29,7 +25,7 @@ export async function serve(source: App<unknown> | (() => App<unknown>)): Promis
     app.log.info(`Listening on ${url}`);
   } catch (error) {
     console.error(
-      `Cannot ${command === "migrate" ? command : "start"}: ${causeOf(error)}`.replace(
+      `Cannot ${command === "migrate" ? command : "start"}: ${storyOf(error)}`.replace(
         /EADDRINUSE.*/,
         "$&. PORT names another port.",
       ),

@@ -4,6 +4,7 @@ import { toJson } from "../schema/json-text.ts";
 import type { App } from "../serve/app.ts";
 import { Checks, type TestAnswer } from "./checks.ts";
 import { CookieJar } from "./jar.ts";
+import { storyOf } from "../serve/causes.ts";
 
 export type TestOptions<Auth> = Pick<ClientOptions<Auth>, "headers" | "auth" | "formats">;
 
@@ -85,7 +86,11 @@ export function buildTestClient<Api, Services, Auth>(
     put: raw("PUT"),
     patch: raw("PATCH"),
     delete: raw("DELETE"),
-    services: app.services,
+    // Test runners show no causes.
+    services: () =>
+      app
+        .services()
+        .catch((cause: unknown) => Promise.reject(new Error(storyOf(cause), { cause }))),
     close: app.close,
   };
 }

@@ -146,6 +146,19 @@ export function crudSuite(newUrl) {
     expect([await count(how), await count("inner"), await count("too+late")]).toEqual([kept, 0, 0]);
   });
 
+  test("savepoints that overlap do not undo each other", async () => {
+    expect((await post("/trial/overlaps")).status).toBe(200);
+    const count = async (name) =>
+      (await server.send(`GET /authors?name=${name}`)).body.items.length;
+    expect([await count("kept"), await count("works+too"), await count("lost")]).toEqual([1, 1, 0]);
+  });
+
+  test("a UUID has one case", async () => {
+    const code = "ABCDEFAB-0000-4000-8000-000000000000";
+    const book = (await post("/books", { title: "", code })).body;
+    expect([book.code, (await list({ code })).items]).toEqual([code.toLowerCase(), [book]]);
+  });
+
   test("of requests that race for one name, one wins", async () => {
     const answers = await Promise.all(
       Array.from({ length: 30 }, () => post("/authors", { name: "raced" })),

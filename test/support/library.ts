@@ -4,7 +4,7 @@ import Database from "libsql";
 import { api, mustRun, project, WHELK } from "./project.ts";
 
 const BOOK =
-  "title:string read:boolean author_id:ref=authors:optional at:datetime? day:date? big:bigint? price:number? meta:json? notes:text?";
+  "title:string read:boolean author_id:ref=authors:optional at:datetime? day:date? big:bigint? price:number? meta:json? code:uuid? notes:text?";
 
 const TRIAL = `async ({ params: { how }, services: { db, tx } }) => {
   const add = (on, name) => on.insertInto("authors").values({ name }).execute();
@@ -14,6 +14,7 @@ const TRIAL = `async ({ params: { how }, services: { db, tx } }) => {
   if (how === "lies") return "text";
   if (how === "hangs") await new Promise((resolve) => setTimeout(resolve, 700)).then(() => add(tx, "too late"));
   if (how === "nests") await tx.transaction().execute(async (inner) => [await add(inner, "inner"), await add(inner, how)]).catch(() => undefined);
+  if (how === "overlaps") await Promise.allSettled([["kept", "works too"], ["lost", how]].map((names) => tx.transaction().execute(async (inner) => { for (const name of names) await add(inner, name); })));
   const count = async (on) => (await on.selectFrom("authors").select(on.fn.countAll().as("n")).where("name", "=", how).executeTakeFirst()).n;
   return [await count(tx), await count(db)];
 }`;
@@ -30,7 +31,7 @@ async function build() {
     spec: "endpoints: { trial: { route: POST /trial/:how, parameters: { path: { how: string } }, limits: { timeout: 500ms }, response: { type: array, items: integer }, responses: { 404: {} } } }",
     handlers: { trial: TRIAL },
   });
-  await add(folder, "authors --crud name:string:unique password:string:optional");
+  await add(folder, "authors --crud name:string:unique password:optional");
   await add(folder, `books --crud ${BOOK}`);
   return folder;
 }

@@ -106,13 +106,17 @@ const LEGACY = {
     id: "integer primary key",
     time: "datetime default current_timestamp",
     bytes: "blob",
+    code: "text",
+    odd: "hex(randomblob(2))",
     times:
       "'2024-01-01 00:00:01'), ('b', 'x', '2024-01-01 00:00:03'), ('c', 'x', '2024-01-01 00:00:02'",
   },
   PostgreSQL: {
     id: "bigserial primary key",
-    time: "timestamptz default now()",
+    time: "timestamptz default clock_timestamp()",
     bytes: "bytea",
+    code: "uuid default gen_random_uuid()",
+    odd: "pg_backend_pid()::text",
     times:
       "'2024-01-01 00:00:00.000001'), ('b', 'x', '2024-01-01 00:00:00.000003'), ('c', 'x', '2024-01-01 00:00:00.000002'",
   },
@@ -182,13 +186,15 @@ describe.each([
       create table members (id ${types.id}, "full name" varchar(40) not null unique, "passwordHash" text not null, joined ${types.time}, photo ${types.bytes},
         "limit" numeric(8, 2), "a""b" boolean not null default true, mood text default 'it''s */ \${x}', author_id integer references authors (id));
       insert into members ("full name", "passwordHash", joined) values ('100% a', 'x', ${types.times});
-      create table pairs (code text, n smallint, note json, primary key (code, n));
+      create table pairs (code ${types.code}, n smallint, note json, tag text not null default (${types.odd}), primary key (code, n));
       create view roster as select id, "full name", "passwordHash" from members`,
     );
     const { stdout } = await add(folder, "people --from-table members", env);
     expect(stdout).toMatch(/look like secrets.*: passwordHash\./);
     expect(stdout).toMatch(/left out.*: photo /);
-    await add(folder, "admin/pairs --from-table pairs", env);
+    expect((await add(folder, "admin/pairs --from-table pairs", env)).stdout).toMatch(
+      /lacks the defaults.*: tag\./,
+    );
     await add(folder, "roster --from-table roster --read-only", env);
     await expect(add(folder, "others --from-table member", env)).rejects.toThrow(
       'Did you mean "members"?',
@@ -196,8 +202,15 @@ describe.each([
     expect(folder.typeErrors().map((line) => line.slice(0, 300))).toEqual([]);
     expect(await passingTests(folder, env)).toBe(28);
 
+    if (database === postgres) expect(await passingTests(folder)).toBe(28);
+    await database.query(
+      url,
+      `insert into pairs (code, n, note) values ('00000000-0000-4000-8000-000000000000', 1, '{"n": 12345678901234567890}')`,
+    );
+
     const server = await start(folder, { env });
     onTestFinished(() => server.stop());
+    expect((await server.send("GET /admin/pairs")).text).toContain('{"n":12345678901234567890}');
     const names = [];
     for (let cursor = ""; cursor !== null && names.length < 5;) {
       const { body } = await server.send(`GET /people?sort=joined&limit=1&cursor=${cursor}`);
