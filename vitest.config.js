@@ -14,7 +14,7 @@ export default defineConfig({
         test: {
           name: "system",
           include: ["test/system/*.test.ts"],
-          maxWorkers: 1,
+          maxWorkers: 2,
           testTimeout: 300_000,
           sequence: { groupOrder: 1 },
         },

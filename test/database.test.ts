@@ -1,12 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { conduitSuite } from "./support/conduit-suite.ts";
 import { crudSuite } from "./support/crud-suite.ts";
 import { library, sqlite } from "./support/library.ts";
 import { api } from "./support/project.ts";
 
 describe("CRUD on SQLite", () => crudSuite(sqlite.newUrl));
-
-conduitSuite(sqlite.newUrl);
 
 test("each test client has a database of its own, and the real one is not made", async () => {
   const folder = await library();

@@ -129,7 +129,7 @@ export const wrapperKeys = {
   client_error: key(schema, "The shape of a 4XX error, in place of error."),
   server_error: key(schema, "The shape of a 5XX error, in place of error."),
   invalid_status: key(
-    choice("400", "422"),
+    { ...choice("400", "422"), editor: { enum: [400, 422] } },
     "The status for input that fails its schema. Default: 400.",
   ),
 };

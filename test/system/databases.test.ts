@@ -43,7 +43,6 @@ async function expectKept(database, url, names) {
 
 describe("PostgreSQL", () => {
   crudSuite(postgres.newUrl);
-  conduitSuite(postgres.newUrl);
 
   test("is restarted under load, and loses no answered write", async () => {
     const url = await postgres.newUrl();
@@ -126,6 +125,8 @@ describe.each([
   ["SQLite", sqlite],
   ["PostgreSQL", postgres],
 ])("%s", (name, database) => {
+  conduitSuite(database.newUrl);
+
   test("servers start together, give the same answers, and lose no answered write to SIGKILL", async () => {
     const url = await database.newUrl();
     const servers = await Promise.all([serve(url), serve(url), serve(url)]);

@@ -1,10 +1,10 @@
 import fs from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { media } from "./support/media.ts";
-import { production } from "./support/production.ts";
-import { api, WHELK } from "./support/project.ts";
-import { freePort } from "./support/load.ts";
-import { eventually, launch, send } from "./support/server.ts";
+import { media } from "../support/media.ts";
+import { production } from "../support/production.ts";
+import { api, WHELK } from "../support/project.ts";
+import { freePort } from "../support/load.ts";
+import { eventually, launch, send } from "../support/server.ts";
 
 const SPEC = `endpoints:
   hello: { route: GET /hello, response: { type: object, properties: { text: string } } }

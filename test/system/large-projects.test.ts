@@ -3,8 +3,8 @@
 import fc from "fast-check";
 import { check, format } from "prettier";
 import { beforeAll, expect, test } from "vitest";
-import { JsonPrinter } from "../generators/code/json.ts";
-import { api } from "./support/project.ts";
+import { JsonPrinter } from "../../generators/code/json.ts";
+import { api } from "../support/project.ts";
 
 const SPEC = "resources/api.yaml";
 const CACHE = ".whelk/cache";

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { compareVerdicts, outlineDifferences, sourceAt } from "./support/imported.ts";
-import { fixture, handlerFile, project } from "./support/project.ts";
-import { start } from "./support/server.ts";
+import { compareVerdicts, outlineDifferences, sourceAt } from "../support/imported.ts";
+import { fixture, handlerFile, project } from "../support/project.ts";
+import { start } from "../support/server.ts";
 
 async function imported(file) {
   const copy = fixture("import");

@@ -1,0 +1,28 @@
+import path from "node:path";
+import { expect, test } from "vitest";
+import { examplesOf, PAGES } from "../support/docs.ts";
+import { project, Project } from "../support/project.ts";
+
+test("each example in the docs generates with no warning, and compiles", async () => {
+  const top = project();
+  const pages = Object.keys(PAGES).filter(
+    (page) => examplesOf(page).length > 0 && !page.includes("tutorial"),
+  );
+  for (const page of pages) {
+    const examples = examplesOf(page);
+    expect(
+      examples.filter(({ file }) => !file),
+      page,
+    ).toEqual([]);
+    const files = {
+      "conf/whelk_config.yaml": "resources: auto\n",
+      ...Object.fromEntries(examples.map(({ file, text }) => [file, text])),
+    };
+    const folder = new Project(top.path(path.basename(page, ".md"))).write(files);
+    expect(await folder.whelk("generate"), page).toMatchObject({ code: 0, stderr: "" });
+  }
+  top.write({
+    "tsconfig.json": { extends: "./README/tsconfig.json", include: ["*/src", "*/test"] },
+  });
+  expect(top.typeErrors()).toEqual([]);
+});
