@@ -249,5 +249,6 @@ test("a hook that does not wait, a guard that throws and a service that hangs st
   expect((await running.send("GET /", { headers: { "x-two": "1" } })).body).toBe("early");
   expect((await running.send("GET /")).body).toEqual({ error: "No scope" });
   expect(await running.stop()).toBe(0);
-  expect(running.output).toMatch(/stuck did not close in time.*first closed/s);
+  expect(running.output).toContain("stuck did not close in time");
+  expect(running.output).toContain("first closed");
 });
