@@ -54,12 +54,21 @@ export async function scale(timing) {
     `${own} ms / ${other} ms`,
   );
 
-  const sized = async (times) =>
-    Object.assign(await startWhelk(bench), {
-      workload: { ...WORKLOADS.union, json: Array(times).fill(WORKLOADS.union.json).flat() },
-    });
-  row(
-    "A body of 3,600 items, to one of 360",
-    await costRatio([await sized(40), await sized(400)], undefined, timing),
-  );
+  const startFastify = (project) => startPinned(project, process.execPath, [rival("fastify")]);
+  for (const [name, start, few] of [
+    ["Whelk", startWhelk, 16],
+    ["Whelk", startWhelk, 40],
+    ["Fastify", startFastify, 40],
+  ]) {
+    const sized = async (times) =>
+      Object.assign(await start(bench), {
+        workload: { ...WORKLOADS.union, json: Array(times).fill(WORKLOADS.union.json).flat() },
+      });
+    const size = (times) =>
+      `${Math.round((times * JSON.stringify(WORKLOADS.union.json).length) / 1024)} KiB`;
+    row(
+      `${name}: a body of ${size(10 * few)}, to one of ${size(few)}`,
+      await costRatio([await sized(few), await sized(10 * few)], undefined, timing),
+    );
+  }
 }

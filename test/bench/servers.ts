@@ -15,6 +15,7 @@ const SERVERS = {
   limit: { command: process.execPath, file: rival("limit") },
   node24: { command: tool("node"), file: "dist/server.js", base: tool("node") },
   bun: { command: tool("bun"), file: "dist/server.js" },
+  "bun-limit": { command: tool("bun"), file: rival("bun-limit") },
 };
 
 async function measure(project, { command, file, base = process.execPath }, workload, timing) {
