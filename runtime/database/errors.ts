@@ -33,3 +33,7 @@ export function codeOf(error: unknown): string {
     ? error.code
     : "";
 }
+
+export function refuseStream(): never {
+  throw new Error("Queries cannot be streamed. Read them in pages");
+}

@@ -10,7 +10,7 @@ import {
   type QueryResult,
 } from "kysely";
 import { fileOf, type Access, type Engine } from "./engine.ts";
-import { DatabaseError } from "./errors.ts";
+import { DatabaseError, refuseStream } from "./errors.ts";
 import { PortableCompiler } from "./sqlite-compiler.ts";
 import { SqliteFile } from "./sqlite-file.ts";
 
@@ -29,9 +29,7 @@ class Connection implements DatabaseConnection {
     return (await this.route(query)) as QueryResult<R>;
   }
 
-  streamQuery(): never {
-    throw new Error("Queries cannot be streamed. Read them in pages");
-  }
+  readonly streamQuery = refuseStream;
 
   async begin(): Promise<void> {
     await this.file.takeTurn();

@@ -6,6 +6,7 @@ import {
   type QueryResult,
 } from "kysely";
 import { within } from "../serve/patience.ts";
+import { refuseStream } from "./errors.ts";
 
 /** A rollback stands in line behind a slow query, and the answer need not. */
 const ROLLBACK_MS = 100;
@@ -38,9 +39,7 @@ class Lazy implements Driver {
   acquireConnection(): Promise<DatabaseConnection> {
     const connection: DatabaseConnection = {
       executeQuery: (query) => this.run(query, connection),
-      streamQuery() {
-        throw new Error("Queries cannot be streamed. Read them in pages");
-      },
+      streamQuery: refuseStream,
     };
     return Promise.resolve(connection);
   }
