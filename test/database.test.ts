@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { SqliteFile } from "../runtime/database/sqlite-file.ts";
 import { crudSuite } from "./support/crud-suite.ts";
 import { library, sqlite } from "./support/library.ts";
-import { api } from "./support/project.ts";
+import { api, project } from "./support/project.ts";
 
 describe("CRUD on SQLite", () => crudSuite(sqlite.newUrl));
 
@@ -68,4 +69,17 @@ test("no message repeats a URL, and a fixed one brings only its own driver", asy
     "kysely",
     "libsql",
   ]);
+});
+
+test("a writer whose turn comes just as its time runs out does not block the rest", async () => {
+  const file = new SqliteFile(project().path("app.db"), 20);
+  await file.takeTurn();
+  // Both timers are due in one turn of the loop, which no request can be made to hit.
+  setTimeout(() => file.giveWay(), 20);
+  const waiting = file.takeTurn();
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 40);
+  await expect(waiting).resolves.toBeUndefined();
+  file.giveWay();
+  await expect(file.takeTurn()).resolves.toBeUndefined();
+  file.close();
 });

@@ -47,7 +47,11 @@ export class SqliteFile {
   async takeTurn(): Promise<void> {
     if (this.isTaken) {
       await new Promise<void>((resolve, reject) => {
-        const wake = (): void => (clearTimeout(timer), resolve());
+        const wake = (): void => {
+          clearTimeout(timer);
+          // Other processes, and other requests, get a chance in between.
+          setImmediate(resolve);
+        };
         const timer = setTimeout(() => {
           this.waiting.delete(wake);
           reject(
@@ -68,8 +72,7 @@ export class SqliteFile {
     this.isTaken = next !== undefined;
     if (!next) return;
     this.waiting.delete(next);
-    // Other processes, and other requests, get a chance in between.
-    setImmediate(next);
+    next();
   }
 
   close(): void {
