@@ -1,5 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
-import { narrowed, parseYamlDocuments } from "../../runtime/request/yaml-documents.ts";
+import { parseYamlDocuments } from "../../runtime/request/yaml-documents.ts";
+import { narrowed } from "../../runtime/schema/long-integers.ts";
 import { quoted, type Place, type Problems, type Source } from "./problems.ts";
 import { suggestion } from "./suggest.ts";
 import { reportSyntax } from "./syntax-errors.ts";

@@ -1,12 +1,11 @@
 import { parse, stringify } from "yaml";
 import type { Format } from "./types.ts";
-
-/** An integer is a `bigint` only where a number would round it. */
-function narrowed(_: unknown, value: unknown): unknown {
-  return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
-}
+import { narrowed } from "../schema/long-integers.ts";
 
 export const yamlFormat: Format = {
   encode: (value) => stringify(value),
-  decode: (text): unknown => parse(text, narrowed, { intAsBigInt: true }),
+  decode: (text): unknown =>
+    parse(text, (_, value) => (typeof value === "bigint" ? narrowed(value) : value), {
+      intAsBigInt: true,
+    }),
 };

@@ -1,6 +1,6 @@
 import { DEFAULT_MIGRATION_TABLE, Kysely, Migrator, sql, type Migration } from "kysely";
 import type { Access, Engine } from "./engine.ts";
-import { DatabaseError } from "./errors.ts";
+import { codeOf, DatabaseError } from "./errors.ts";
 
 /** By name. Each is loaded only when it is to run. */
 export type Migrations = Readonly<Record<string, () => Promise<Migration>>>;
@@ -16,7 +16,7 @@ async function appliedIn(db: Kysely<unknown>): Promise<string[]> {
   } catch (error) {
     if (
       error instanceof Error &&
-      (/no such table/.test(error.message) || ("code" in error && error.code === "42P01"))
+      (/no such table/.test(error.message) || codeOf(error) === "42P01")
     )
       return [];
     throw error;

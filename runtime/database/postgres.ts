@@ -4,7 +4,8 @@ import pg from "pg";
 import type { Access, Engine } from "./engine.ts";
 import { DatabaseError } from "./errors.ts";
 import { isPassing, translated } from "./postgres-errors.ts";
-import { instantOf, narrowed, parsed } from "./values.ts";
+import { instantOf, parsed } from "./values.ts";
+import { narrowed } from "../schema/long-integers.ts";
 
 type Row = Record<string, unknown>;
 

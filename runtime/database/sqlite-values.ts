@@ -1,7 +1,8 @@
 // SQLite has five kinds of value. A column's declared type says what they stand for.
 
 import { DatabaseError } from "./errors.ts";
-import { instantOf, narrowed, parsed } from "./values.ts";
+import { instantOf, parsed } from "./values.ts";
+import { narrowed } from "../schema/long-integers.ts";
 
 export type Decode = (value: unknown) => unknown;
 

@@ -37,11 +37,6 @@ export function asUuid<T extends string | null | undefined>(text: T): T {
   return (typeof text === "string" ? text.toLowerCase() : text) as T;
 }
 
-/** An integer of no `bigint` column, such as a count, is a number as long as that is exact. */
-export function narrowed(value: bigint): number | bigint {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-}
-
 /** A time with no zone is in UTC. What is no time stays text. */
 export function instantOf(text: string): Date | string {
   const iso = text.replace(" ", "T").replace(/(T.*[+-]\d\d)$/, "$1:00");

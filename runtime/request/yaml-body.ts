@@ -3,7 +3,8 @@ import type { Limits } from "../endpoint.ts";
 import { define, isObject, type Fields } from "../schema/objects.ts";
 import { contentError, tooDeep } from "./refusal.ts";
 import { survey } from "./survey.ts";
-import { narrowed, parseYamlDocuments } from "./yaml-documents.ts";
+import { parseYamlDocuments } from "./yaml-documents.ts";
+import { narrowed } from "../schema/long-integers.ts";
 
 const MAX_ALIASES = 100;
 

@@ -31,8 +31,3 @@ export function parseYamlDocuments(text: string, depth: number): Document.Parsed
   );
   return [...composer.compose(plain, true, text.length)];
 }
-
-/** A parsed integer as a number, where that keeps it exact. */
-export function narrowed(value: bigint): number | bigint {
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-}

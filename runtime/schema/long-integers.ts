@@ -28,3 +28,8 @@ function restore(value: unknown, quoted: unknown): unknown {
 export function exactIn(value: unknown, json: string): unknown {
   return restore(value, JSON.parse(withIntegersQuoted(json)));
 }
+
+/** A number as long as that is exact. */
+export function narrowed(value: bigint): number | bigint {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
