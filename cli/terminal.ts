@@ -1,11 +1,13 @@
+import { isatty } from "node:tty";
 import picocolors from "picocolors";
 
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
 /** Colour only on a terminal, and not against the user's wish. */
-export function colorsOf(stream: NodeJS.WriteStream): Colors {
+export function colorsOf(stream: { readonly fd: number }): Colors {
+  // Not `stream.isTTY`: on a pipe that is `undefined`, which lets picocolors decide for itself.
   return picocolors.createColors(
-    stream.isTTY && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb",
+    isatty(stream.fd) && !process.env["NO_COLOR"] && process.env["TERM"] !== "dumb",
   );
 }
 

@@ -12,6 +12,10 @@ export const WHELK = path.join(ROOT, "dist/cli/main.js");
 process.env.WHELK_TEST_RUN ??= String(process.pid);
 export const SCRATCH = path.join(ROOT, ".scratch", process.env.WHELK_TEST_RUN);
 
+// The caller's own settings must not reach a server, least of all the caller's database.
+for (const name of ["DATABASE_URL", "HOST", "PORT", "WHELK_ENV", "WHELK_DEBUG"])
+  delete process.env[name];
+
 export function run(command, args, options = {}) {
   const env = { ...process.env, NODE_ENV: undefined, ...options.env };
   return new Promise((resolve) => {
