@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import net from "node:net";
-import { expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { api } from "./support/project.ts";
 import { start } from "./support/server.ts";
 
@@ -21,4 +21,54 @@ test("an idle connection is closed, and one that waits as long for its answer is
   socket.write("GET /1600 HTTP/1.1\r\nHost: a\r\n\r\n");
   await once(socket, "close");
   expect(heard.match(/after \d+/g)).toEqual(["after 0", "after 1600"]);
+});
+
+describe("an answer that comes before the body is in, on a connection that is to close", () => {
+  const SIZE = 16 * 2 ** 20;
+  let server;
+  beforeAll(async () => {
+    const project = await api({
+      spec: `endpoints:
+        read: { route: POST /read, request: any, response: empty }
+        ignore: { route: POST /ignore, response: string }`,
+      handlers: { ignore: "() => 'done'" },
+    }).generate();
+    server = await start(project);
+  });
+  afterAll(() => server.stop());
+
+  /** Like many clients, it reads nothing until it has sent everything. */
+  async function upload(line, sent) {
+    const socket = net
+      .connect({ port: server.port, host: "127.0.0.1", allowHalfOpen: true })
+      .pause();
+    onTestFinished(() => socket.destroy());
+    socket.write(
+      `${line}\r\nHost: a\r\nConnection: close\r\nContent-Type: application/json\r\nContent-Length: ${SIZE}\r\n\r\n`,
+    );
+    await new Promise((resolve, reject) =>
+      socket
+        .on("error", reject)
+        .write(Buffer.alloc(sent, " "), (error) => (error ? reject(error) : resolve())),
+    );
+    return socket;
+  }
+
+  test.each([
+    ["POST /read HTTP/1.1", "413"],
+    ["POST /read HTTP/1.0", "413"],
+    ["POST /nowhere HTTP/1.1", "404"],
+    ["POST /ignore HTTP/1.1", "200"],
+  ])("reaches the sender of %s", async (line, status) => {
+    const [answer] = await (await upload(line, SIZE)).setEncoding("utf8").toArray();
+    expect(answer.split(" ")[1]).toBe(status);
+  });
+
+  test("does not let a body trickle in for ever", async () => {
+    const socket = await upload("POST /ignore HTTP/1.1", 1);
+    const trickle = setInterval(() => socket.write(" "), 100);
+    onTestFinished(() => clearInterval(trickle));
+    const [error] = await once(socket, "error");
+    expect(error.code).toMatch(/EPIPE|ECONNRESET/);
+  });
 });

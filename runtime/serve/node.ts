@@ -3,9 +3,7 @@ import type { Host } from "../definition.ts";
 import type { Body, Limits } from "../endpoint.ts";
 import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 import { IS_NODE, pour } from "./message.ts";
-
-/** How long a refused body may keep arriving. Closing at once could cost its sender our answer. */
-const LINGER_MS = 5000;
+import { outlastBody } from "./unread-body.ts";
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 
@@ -122,7 +120,8 @@ export class NodeRequest implements Incoming {
       typeof body === "string" ? Buffer.byteLength(body) : body === undefined ? 0 : body.length;
     if (status !== 204 && status !== 304 && length !== undefined)
       headers["content-length"] = `${length}`;
-    if (status >= 400 && !this.#req.complete) this.#discardBody();
+    if (!this.#req.complete && (status >= 400 || this.method !== "GET"))
+      outlastBody(this.#req, status >= 400);
     res.writeHead(status, headers);
     if (body === undefined || this.method === "HEAD") res.end();
     else if (isStream) body.pipe(res);
@@ -143,14 +142,5 @@ export class NodeRequest implements Incoming {
     } else {
       res.end(body, "latin1");
     }
-  }
-
-  #discardBody(): void {
-    const req = this.#req;
-    const { socket, headers } = req;
-    if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined)
-      return;
-    const timer = setTimeout(() => req.complete || socket.destroy(), LINGER_MS).unref();
-    req.once("close", () => clearTimeout(timer)).resume();
   }
 }
