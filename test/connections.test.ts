@@ -72,3 +72,22 @@ describe("an answer that comes before the body is in, on a connection that is to
     expect(error.code).toMatch(/EPIPE|ECONNRESET/);
   });
 });
+
+test("short and long answers keep their heads and bodies apart, one behind the other", async () => {
+  const project = await api({
+    spec: "endpoints: { get: { route: /:size, parameters: { path: { size: integer } }, response: string } }",
+    handlers: {
+      get: "({ params, res }) => (res.setHeader('x-name', 'Zoë'), 'a'.repeat(params.size))",
+    },
+  }).generate();
+  const server = await start(project);
+  onTestFinished(() => server.stop());
+  const sizes = [1, 200_000, 2, 100_000];
+  const socket = net.connect(server.port, "127.0.0.1").setEncoding("latin1");
+  const requests = sizes.map((size) => `GET /${size} HTTP/1.1\r\nHost: a\r\n`);
+  socket.write(`${requests.join("\r\n")}Connection: close\r\n\r\n`);
+  const answers = (await socket.toArray()).join("").split("HTTP/1.1 200 OK").slice(1);
+  expect(
+    answers.map((answer) => [/x-name: (.*)/.exec(answer)[1], answer.split("\r\n\r\n")[1]]),
+  ).toEqual(sizes.map((size) => ["Zoë", `"${"a".repeat(size)}"`]));
+});

@@ -23,15 +23,15 @@ interface BunApi {
 /** In seconds. Bun takes no more. */
 const LONGEST_IDLE = 255;
 
-/** Bun copies `Headers` faster than it reads an object. */
-const JSON_HEADERS = new Headers({ "content-type": jsonEncoder.contentType });
+/** Bun copies the head of another response faster than it reads an object. By status. */
+const JSON_HEADS: Partial<Record<number, Response>> = {};
 
 function initOf(status: number, headers: OutgoingHeaders): ResponseInit {
   for (const name in headers) {
-    if (name !== "content-type") return { status, headers: headers };
+    if (name !== "content-type") return { status, headers };
   }
-  const isJson = headers["content-type"] === jsonEncoder.contentType;
-  return { status, headers: isJson ? JSON_HEADERS : headers };
+  if (headers["content-type"] !== jsonEncoder.contentType) return { status, headers };
+  return (JSON_HEADS[status] ??= new Response(null, { status, headers }));
 }
 
 class BunRequest extends FetchRequest {

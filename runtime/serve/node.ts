@@ -5,6 +5,9 @@ import type { Incoming, OutgoingHeaders } from "../request/incoming.ts";
 import { IS_NODE, pour } from "./message.ts";
 import { outlastBody } from "./unread-body.ts";
 
+/** V8 gives each string above 128 KiB fresh pages, so from about here a copy costs more than a second chunk. */
+const LONG_BODY = 2 ** 16;
+
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 
 /** A request of the app's own server. What it holds is private, and so stays out of a log. */
@@ -136,7 +139,11 @@ export class NodeRequest implements Incoming {
    * documented, so a Node that lacks it gets the usual way.
    */
   protected endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
-    if (typeof res._header === "string" && IS_NODE) {
+    if (body.length > LONG_BODY) {
+      // Node would join a pending head to the body.
+      res.write("", "latin1");
+      res.end(body, "latin1");
+    } else if (typeof res._header === "string" && IS_NODE) {
       res._header += body;
       res.end();
     } else {

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { freePort } from "../support/load.ts";
 import { fixture, WHELK } from "../support/project.ts";
 import { eventually, launch, send } from "../support/server.ts";
-import { median, row } from "./measure.ts";
+import { heading, median, row } from "./measure.ts";
 
 export async function dev({ rounds }) {
   const [project, port] = [fixture("todo"), await freePort()];
@@ -34,7 +34,7 @@ export async function dev({ rounds }) {
     ],
   };
   await answers("/todos", "[]");
-  row("Saved", "Seconds", "Slowest");
+  heading("Saved", "Seconds", "Slowest");
   for (const [name, [file, old, fresh, path]] of Object.entries(saves)) {
     const times = [];
     for (let mark = 1000; mark < 1000 + rounds; mark++) {

@@ -4,7 +4,7 @@ import fs from "node:fs";
 import path from "node:path";
 import { mustRun, project, WHELK } from "../support/project.ts";
 import { tool } from "../support/tools.ts";
-import { median, row } from "./measure.ts";
+import { heading, median, row } from "./measure.ts";
 import { manyRoutes } from "./routes.ts";
 
 async function timed({ dir }, command, ...args) {
@@ -75,7 +75,7 @@ async function besideOrval(file, runs, rounds) {
 export async function generator({ documents, rounds }) {
   if (!documents)
     throw new Error("Give --documents a folder with discord.json and realworld-conduit.yaml");
-  row("Document", "Run", "Ratio to orval", "Seconds", "Peak MiB");
+  heading("Document", "Run", "Ratio to orval", "Seconds", "Peak MiB");
   const unchanged = (copy) => generate(copy, "Everything is up to date");
   await besideOrval(
     path.resolve(documents, "discord.json"),

@@ -15,6 +15,12 @@ export function median(values) {
 
 export const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 
+export function heading(...cells) {
+  console.log();
+  row(...cells);
+  row(...cells.map(() => "---"));
+}
+
 /** Generates a project, and compiles it as `npm run build` does. */
 export async function built(project) {
   await project.generate();
@@ -36,7 +42,7 @@ function cpuSeconds({ child }) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
-export function peakMebibytes({ child }) {
+function peakMebibytes({ child }) {
   return (
     Number(/VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024
   );
@@ -75,20 +81,35 @@ async function load(server, shared, seconds) {
   const [requests, refused, p99] = /RESULT (.*)/.exec(stdout)[1].split(" ").map(Number);
   if (refused !== (workload.status ? requests : 0))
     throw new Error(`${refused} of ${requests} answers to ${url} were errors`);
-  return { rate: requests / (cpuSeconds(server) - before), p99: p99 / 1000 };
+  return {
+    rate: requests / (cpuSeconds(server) - before),
+    p99: p99 / 1000,
+    memory: peakMebibytes(server),
+  };
 }
 
-/** How `server` does beside `base`: medians over the rounds, after one to warm up. Each may have a `workload` of its own. */
-export async function compare(server, base, workload, { rounds, seconds }) {
+/**
+ * How the first of two servers does beside the second, as medians over the rounds. Each round has
+ * new processes, since one process stays as quick or slow as the compiler happened to make it.
+ * Each server may have a `workload` of its own.
+ */
+export async function compare(startPair, workload, { rounds, seconds }) {
   const results = [];
-  for (let round = 0; round <= rounds; round++)
-    results.push(await Promise.all([server, base].map((one) => load(one, workload, seconds))));
-  const timed = results.slice(1);
-  const ratios = timed.map(([own, other]) => own.rate / other.rate);
+  for (let round = 0; round < rounds; round++) {
+    const pair = await startPair();
+    const loadBoth = () => Promise.all(pair.map((one) => load(one, workload, seconds)));
+    // The first load only warms up.
+    await loadBoth();
+    results.push(await loadBoth());
+    await Promise.all(pair.map((server) => server.stop()));
+  }
+  const ratios = results.map(([own, other]) => own.rate / other.rate);
+  const medians = (figure) =>
+    [0, 1].map((side) => median(results.map((pair) => pair[side][figure])));
   return {
     ratio: median(ratios),
     spread: [Math.min(...ratios), Math.max(...ratios)],
-    p99: median(timed.map(([own]) => own.p99)),
-    baseP99: median(timed.map(([, other]) => other.p99)),
+    p99: medians("p99"),
+    memory: medians("memory"),
   };
 }

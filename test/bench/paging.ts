@@ -4,7 +4,7 @@ import { mustRun } from "../support/project.ts";
 import { library, sqlite } from "../support/library.ts";
 import { query, startPostgres } from "../support/postgres.ts";
 import { start } from "../support/server.ts";
-import { median, row } from "./measure.ts";
+import { heading, median, row } from "./measure.ts";
 
 const ROWS = `with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < 1000000)
   insert into books (title, read, price) select 'title ' || (n % 99991 * 7919 % 1000003), n % 2 = 0, nullif(n % 1000, 0) from numbers; analyze`;
@@ -39,7 +39,7 @@ async function measure(name, url, run) {
 }
 
 export async function paging() {
-  row("Database", "Sort", "Row 990,000 to the first", "First page, ms");
+  heading("Database", "Sort", "Row 990,000 to the first", "First page, ms");
   await measure("SQLite", sqlite.newUrl(), sqlite.query);
   const cluster = await startPostgres();
   await measure("PostgreSQL", await cluster.newUrl(), query).finally(cluster.remove);

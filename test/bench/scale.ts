@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { fixture } from "../support/project.ts";
-import { built, compare, median, row, startPinned } from "./measure.ts";
+import { built, compare, heading, median, row, startPinned } from "./measure.ts";
 import { manyRoutes, pathOf } from "./routes.ts";
 import { rival } from "./servers.ts";
 import { WORKLOADS } from "./workloads.ts";
@@ -23,9 +23,8 @@ async function millisecondsToAnswer(start) {
 }
 
 /** The cost of a request to the second server, as a multiple of one to the first. */
-async function costRatio(pair, workload, timing) {
-  const { ratio } = await compare(...pair, workload, timing);
-  await Promise.all(pair.map((server) => server.stop()));
+async function costRatio(startPair, workload, timing) {
+  const { ratio } = await compare(startPair, workload, timing);
   return ratio.toFixed(2);
 }
 
@@ -33,9 +32,10 @@ export async function scale(timing) {
   const [many, lone, bench] = await Promise.all(
     [manyRoutes(0, ROUTES), manyRoutes(ROUTES - 1, ROUTES), fixture("bench")].map(built),
   );
+  heading("Measure", "Ratio");
   row(
     "The last of 1,000 routes, to a lone one",
-    await costRatio([await startWhelk(lone), await startWhelk(many)], LAST, timing),
+    await costRatio(() => Promise.all([lone, many].map(startWhelk)), LAST, timing),
   );
 
   const starts = [];
@@ -49,9 +49,8 @@ export async function scale(timing) {
   }
   const [own, other] = [0, 1].map((side) => median(starts.map((pair) => pair[side])).toFixed(0));
   row(
-    "Start to first answer with 1,000 routes, to Fastify's",
+    `Start to first answer with 1,000 routes, to Fastify's (${own} ms to ${other} ms)`,
     median(starts.map(([one, two]) => one / two)).toFixed(2),
-    `${own} ms / ${other} ms`,
   );
 
   const startFastify = (project) => startPinned(project, process.execPath, [rival("fastify")]);
@@ -68,7 +67,7 @@ export async function scale(timing) {
       `${Math.round((times * JSON.stringify(WORKLOADS.union.json).length) / 1024)} KiB`;
     row(
       `${name}: a body of ${size(10 * few)}, to one of ${size(few)}`,
-      await costRatio([await sized(few), await sized(10 * few)], undefined, timing),
+      await costRatio(() => Promise.all([few, 10 * few].map(sized)), undefined, timing),
     );
   }
 }

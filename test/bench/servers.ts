@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { fixture, ROOT } from "../support/project.ts";
 import { tool } from "../support/tools.ts";
-import { built, compare, peakMebibytes, row, startPinned } from "./measure.ts";
+import { built, compare, heading, row, startPinned } from "./measure.ts";
 import { WORKLOADS } from "./workloads.ts";
 
 export const rival = (name) => `${ROOT}test/bench/rivals/${name}.js`;
@@ -18,7 +18,8 @@ const SERVERS = {
   "bun-limit": { command: tool("bun"), file: rival("bun-limit") },
 };
 
-async function measure(project, { command, file, base = process.execPath }, workload, timing) {
+/** A server and Fastify, once they have given equal answers. */
+async function startPair(project, { command, file, base = process.execPath }, workload) {
   const fastify = await startPinned(project, base, [rival("fastify")]);
   const expected = await fastify.send(workload.request, workload);
   const server = await startPinned(project, command, [file], {
@@ -32,15 +33,12 @@ async function measure(project, { command, file, base = process.execPath }, work
   );
   // Each has its own words for an error.
   if (!workload.status) assert.deepEqual(answer.body, expected.body);
-  const result = await compare(server, fastify, workload, timing);
-  const memory = [server, fastify].map((one) => peakMebibytes(one).toFixed(0));
-  await Promise.all([server.stop(), fastify.stop()]);
-  return { ...result, memory };
+  return [server, fastify];
 }
 
 export async function servers(options) {
   const project = await built(fixture("bench"));
-  row(
+  heading(
     "Server",
     "Workload",
     "Ratio to Fastify",
@@ -50,9 +48,8 @@ export async function servers(options) {
   );
   for (const name of options.servers?.split(",") ?? Object.keys(SERVERS)) {
     for (const load of options.workloads?.split(",") ?? Object.keys(WORKLOADS)) {
-      const { ratio, spread, p99, baseP99, memory } = await measure(
-        project,
-        SERVERS[name],
+      const { ratio, spread, p99, memory } = await compare(
+        () => startPair(project, SERVERS[name], WORKLOADS[load]),
         WORKLOADS[load],
         options,
       );
@@ -61,8 +58,8 @@ export async function servers(options) {
         load,
         ratio.toFixed(2),
         spread.map((one) => one.toFixed(2)).join(" to "),
-        `${p99.toFixed(1)} / ${baseP99.toFixed(1)}`,
-        memory.join(" / "),
+        p99.map((one) => one.toFixed(1)).join(" / "),
+        memory.map((one) => one.toFixed(0)).join(" / "),
       );
     }
   }
