@@ -9,6 +9,9 @@ import { start } from "../support/server.ts";
 const [SERVER_CORE, LOAD_CORE] = ["0", "1"];
 const CONNECTIONS = "32";
 
+/** Any less, and the time spent on compiling may bend a ratio. */
+const WARM_UP_SECONDS = 8;
+
 export function median(values) {
   return values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
 }
@@ -97,10 +100,9 @@ export async function compare(startPair, workload, { rounds, seconds }) {
   const results = [];
   for (let round = 0; round < rounds; round++) {
     const pair = await startPair();
-    const loadBoth = () => Promise.all(pair.map((one) => load(one, workload, seconds)));
-    // The first load only warms up.
-    await loadBoth();
-    results.push(await loadBoth());
+    const loadBoth = (time) => Promise.all(pair.map((one) => load(one, workload, time)));
+    await loadBoth(WARM_UP_SECONDS);
+    results.push(await loadBoth(seconds));
     await Promise.all(pair.map((server) => server.stop()));
   }
   const ratios = results.map(([own, other]) => own.rate / other.rate);
