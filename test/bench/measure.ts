@@ -4,7 +4,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { mustRun, ROOT, SCRATCH } from "../support/project.ts";
-import { start } from "../support/server.ts";
+import { peakMebibytes, start } from "../support/server.ts";
 
 const [SERVER_CORE, LOAD_CORE] = ["0", "1"];
 const CONNECTIONS = "32";
@@ -43,12 +43,6 @@ export function startPinned(project, command, args, env) {
 function cpuSeconds({ child }) {
   const fields = fs.readFileSync(`/proc/${child.pid}/stat`, "utf8").split(") ").at(-1).split(" ");
   return (Number(fields[11]) + Number(fields[12])) / 100;
-}
-
-function peakMebibytes({ child }) {
-  return (
-    Number(/VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024
-  );
 }
 
 function wrkScript({ request, json }, port) {

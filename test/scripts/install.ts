@@ -44,6 +44,8 @@ async function lifeOfAProject(name, source, ...flags) {
 
 await npm(ROOT, "pack", "--pack-destination", top);
 const tarball = path.join(top, fs.readdirSync(top)[0]);
-await lifeOfAProject("tarball", tarball, "--global", "--prefix", path.join(top, "tarball/tool"));
-await lifeOfAProject("git", `git+${pathToFileURL(ROOT).href}`);
+await Promise.all([
+  lifeOfAProject("tarball", tarball, "--global", "--prefix", path.join(top, "tarball/tool")),
+  lifeOfAProject("git", `git+${pathToFileURL(ROOT).href}`),
+]);
 console.log("install: 2 passed, 0 failed");

@@ -2,6 +2,7 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
 import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -101,4 +102,11 @@ export async function start(
     port: Number(port),
     send: (target, options) => send({ host: "127.0.0.1", port }, target, options),
   });
+}
+
+/** Needs Linux. */
+export function peakMebibytes({ child }) {
+  return (
+    Number(/VmHWM:\s+(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024
+  );
 }

@@ -2,9 +2,9 @@ import fs from "node:fs";
 import http from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { peakMebibytes } from "../bench/measure.ts";
 import { media, startMedia } from "../support/media.ts";
 import { mustRun, ROOT } from "../support/project.ts";
+import { peakMebibytes } from "../support/server.ts";
 
 const SIZE = 2 ** 30;
 /** Of that many zeros. */
