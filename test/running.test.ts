@@ -148,11 +148,18 @@ describe("listening", () => {
     const server = await start(project, {
       env: { WHELK_ENV: "secure", CERT: "cert.pem", KEY: "key.pem" },
     });
-    const [response] = await once(
-      https.get(`${server.url}/x`, { ca: cert, servername: "localhost", agent: false }),
-      "response",
-    );
-    expect(response.resume().statusCode).toBe(200);
+    for (const ALPNProtocols of [undefined, ["h2", "http/1.1"], ["http/1.0"]]) {
+      const [response] = await once(
+        https.get(`${server.url}/x`, {
+          ca: cert,
+          servername: "localhost",
+          agent: false,
+          ALPNProtocols,
+        }),
+        "response",
+      );
+      expect(response.resume().statusCode).toBe(200);
+    }
     await server.stop();
   });
 

@@ -18,6 +18,8 @@ export function tls({ cert, key }: TlsSettings): FeatureMaker {
             cert: readFileSync(cert),
             key: readFileSync(key),
             handshakeTimeout: config.timeouts.headers,
+            // By default, Node turns away a client that offers only HTTP/1.0.
+            ALPNProtocols: ["http/1.1", "http/1.0"],
           },
           listener,
         );
