@@ -15,7 +15,6 @@ function closeSoon(this: Socket): void {
 export function outlastBody(req: IncomingMessage, isRefused: boolean): void {
   const { socket, headers } = req;
   if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined) return;
-  if (!(socket instanceof Socket)) return;
   let timer: NodeJS.Timeout | undefined;
 
   function discard(): void {
@@ -25,15 +24,17 @@ export function outlastBody(req: IncomingMessage, isRefused: boolean): void {
     req.resume();
   }
 
+  req.once("close", () => clearTimeout(timer));
+  if (isRefused) discard();
+  if (!(socket instanceof Socket)) return;
+
   // Node calls this after the last answer of a connection.
   socket.destroySoon = () => {
     socket.end();
     discard();
   };
   req.once("close", () => {
-    clearTimeout(timer);
     socket.destroySoon = closeSoon;
     if (socket.writableEnded) socket.destroySoon();
   });
-  if (isRefused) discard();
 }
