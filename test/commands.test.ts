@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { fixture, mustRun, project, Project, run, WHELK } from "./support/project.ts";
+import { api, fixture, mustRun, project, Project, run, WHELK } from "./support/project.ts";
 import { openapiErrors } from "./support/openapi.ts";
 
 const npmTest = (made) => mustRun("npm", ["test"], { cwd: made.dir });
@@ -153,15 +153,12 @@ test("a project that declares no feature has no file and no package of one", asy
 });
 
 test.each(["CI", "FORCE_COLOR"])("a pipe gets no colour where %s is set", async (name) => {
-  const folder = project({
-    "conf/whelk_config.yaml": "resources: { a: /a }\n",
-    "resources/a.yaml": "endpoints: { get: { route: / } }\n",
-  });
+  const folder = api({ spec: "endpoints: { get: { route: / } }" });
   const { stdout, stderr } = await run(process.execPath, [WHELK, "generate"], {
     cwd: folder.dir,
     env: { [name]: "1", NO_COLOR: undefined },
   });
   expect(stdout).toMatch(/^created src\//m);
-  expect(stderr).toMatch(/^resources\/a.yaml:1:14 warning /);
+  expect(stderr).toMatch(/^resources\/api.yaml:1:14 warning /);
   expect(stdout + stderr).not.toContain("\u001b");
 });

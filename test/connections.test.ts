@@ -4,6 +4,22 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { api } from "./support/project.ts";
 import { start } from "./support/server.ts";
 
+let server;
+beforeAll(async () => {
+  const project = await api({
+    spec: `endpoints:
+      read: { route: POST /read, request: any, response: empty }
+      ignore: { route: POST /ignore, response: string }
+      sized: { route: /sized/:size, parameters: { path: { size: integer } }, response: string }`,
+    handlers: {
+      ignore: "() => 'done'",
+      sized: "({ params, res }) => (res.setHeader('x-name', 'Zoë'), 'a'.repeat(params.size))",
+    },
+  }).generate();
+  server = await start(project);
+});
+afterAll(() => server.stop());
+
 test("an idle connection is closed, and one that waits as long for its answer is not", async () => {
   const project = await api({
     config: { server: { timeouts: { keep_alive: "100ms" } } },
@@ -12,9 +28,9 @@ test("an idle connection is closed, and one that waits as long for its answer is
       wait: "({ params }) => new Promise((resolve) => setTimeout(resolve, params.ms, `after ${params.ms}`))",
     },
   }).generate();
-  const server = await start(project);
-  onTestFinished(() => server.stop());
-  const socket = net.connect(server.port, "127.0.0.1");
+  const impatient = await start(project);
+  onTestFinished(() => impatient.stop());
+  const socket = net.connect(impatient.port, "127.0.0.1");
   let heard = "";
   socket.on("data", (chunk) => (heard += chunk)).write("GET /0 HTTP/1.1\r\nHost: a\r\n\r\n");
   await once(socket, "data");
@@ -25,17 +41,6 @@ test("an idle connection is closed, and one that waits as long for its answer is
 
 describe("an answer that comes before the body is in, on a connection that is to close", () => {
   const SIZE = 16 * 2 ** 20;
-  let server;
-  beforeAll(async () => {
-    const project = await api({
-      spec: `endpoints:
-        read: { route: POST /read, request: any, response: empty }
-        ignore: { route: POST /ignore, response: string }`,
-      handlers: { ignore: "() => 'done'" },
-    }).generate();
-    server = await start(project);
-  });
-  afterAll(() => server.stop());
 
   /** Like many clients, it reads nothing until it has sent everything. */
   async function upload(line, sent) {
@@ -74,17 +79,9 @@ describe("an answer that comes before the body is in, on a connection that is to
 });
 
 test("short and long answers keep their heads and bodies apart, one behind the other", async () => {
-  const project = await api({
-    spec: "endpoints: { get: { route: /:size, parameters: { path: { size: integer } }, response: string } }",
-    handlers: {
-      get: "({ params, res }) => (res.setHeader('x-name', 'Zoë'), 'a'.repeat(params.size))",
-    },
-  }).generate();
-  const server = await start(project);
-  onTestFinished(() => server.stop());
   const sizes = [1, 200_000, 2, 100_000];
   const socket = net.connect(server.port, "127.0.0.1").setEncoding("latin1");
-  const requests = sizes.map((size) => `GET /${size} HTTP/1.1\r\nHost: a\r\n`);
+  const requests = sizes.map((size) => `GET /sized/${size} HTTP/1.1\r\nHost: a\r\n`);
   socket.write(`${requests.join("\r\n")}Connection: close\r\n\r\n`);
   const answers = (await socket.toArray()).join("").split("HTTP/1.1 200 OK").slice(1);
   expect(

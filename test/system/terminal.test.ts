@@ -1,17 +1,14 @@
 // The command on a terminal, which `script` from util-linux provides.
 
 import { expect, test } from "vitest";
-import { mustRun, project, WHELK } from "../support/project.ts";
+import { api, mustRun, WHELK } from "../support/project.ts";
 
 test.each([
-  [{}, "\u001b[32mcreated\u001b[39m src/handlers/a/get.ts"],
-  [{ NO_COLOR: "1" }, "created src/handlers/a/get.ts"],
-  [{ TERM: "dumb" }, "created src/handlers/a/get.ts"],
+  [{}, "\u001b[32mcreated\u001b[39m src/handlers/api/get.ts"],
+  [{ NO_COLOR: "1" }, "created src/handlers/api/get.ts"],
+  [{ TERM: "dumb" }, "created src/handlers/api/get.ts"],
 ])("a terminal with %j shows %j", async (settings, line) => {
-  const folder = project({
-    "conf/whelk_config.yaml": "resources: { a: /a }\n",
-    "resources/a.yaml": "endpoints: { get: { route: /, response: string } }\n",
-  });
+  const folder = api({ spec: "endpoints: { get: { route: /, response: string } }" });
   const env = {
     TERM: "xterm",
     NO_COLOR: undefined,
