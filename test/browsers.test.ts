@@ -1,6 +1,7 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ENV, production, SECRET } from "./support/production.ts";
+import { api } from "./support/project.ts";
 import { start } from "./support/server.ts";
 
 const APP = "https://app.example.com";
@@ -115,6 +116,51 @@ describe("sessions", () => {
     [{ origin: "http://api.example.com", host: "api.example.com" }, 204],
   ])("a POST with %j gets %i", async (headers, status) => {
     expect((await login(headers)).status).toBe(status);
+  });
+});
+
+describe("a session and a transaction", () => {
+  let own;
+  beforeAll(async () => {
+    const project = await api({
+      config: { database: ":memory:", session: { secrets: [SECRET], schema: "string" } },
+      spec: `endpoints:
+        enter: { route: POST /:how, request: string, response: empty, responses: { 409: {} } }
+        names: { route: /, response: { type: array, items: string } }`,
+      handlers: {
+        enter: `async ({ params: { how }, body, session, services }) => {
+          await services.tx.insertInto("names").values({ name: body }).execute();
+          if (how === "expels") session.clear();
+          session.set(body);
+          if (how === "replies") return reply(409);
+          if (how !== "passes") throw new HttpError(403, "No");
+        }`,
+        names: `async ({ services }) => (await services.db.selectFrom("names").selectAll().execute()).map((row) => row.name)`,
+      },
+      files: {
+        "src/migrations/1.ts": `export const up = (db) => db.schema.createTable("names").addColumn("name", "text").execute();`,
+      },
+    }).generate();
+    own = await start(project);
+  });
+  afterAll(() => own.stop());
+
+  async function enter(how, json) {
+    const { status, headers } = await own.send(`POST /${how}`, { json });
+    const isStored = (await own.send("GET /")).body.includes(json);
+    return [status, headers["set-cookie"]?.[0].split(";")[0], isStored];
+  }
+
+  test("a refusal keeps neither, but a cleared session stays cleared", async () => {
+    expect(await enter("throws", "a")).toEqual([403, undefined, false]);
+    expect(await enter("replies", "b")).toEqual([409, undefined, false]);
+    expect(await enter("expels", "c")).toEqual([403, "session=", false]);
+  });
+
+  test("both are kept up to the longest cookie, and neither past it", async () => {
+    const [status, cookie, isStored] = await enter("passes", "é".repeat(1425));
+    expect([status, cookie.length, isStored]).toEqual([204, 4084, true]);
+    expect(await enter("passes", "é".repeat(1426))).toEqual([500, undefined, false]);
   });
 });
 

@@ -24,7 +24,7 @@ export interface SessionSettings {
 export interface Session<Data, Given = Data> {
   /** `undefined` if the request has no session, or one that is forged, expired or of another shape. */
   readonly data: Data | undefined;
-  /** Starts a session, or replaces it. Its time starts anew. */
+  /** Starts a session, or replaces it. Its time starts anew. An answer from 400 up undoes it. */
   set(data: Given): void;
   clear(): void;
 }
@@ -40,6 +40,23 @@ const SHORTEST_SECRET = 32;
 /** Browsers drop a longer cookie without a word. */
 const LONGEST_COOKIE = 4096;
 
+/** The characters of a seal beside its ciphertext: a prefix, an id, two salts, a vector and a signature. */
+const SEAL_FRAME = 214;
+const CIPHER_BLOCK = 16;
+
+function contentsOf(data: unknown, expires: number): Contents {
+  const json = JSON.stringify(data, (_, value: unknown) =>
+    typeof value === "bigint" ? String(value) : value,
+  );
+  return { v: 1, expires, json };
+}
+
+/** Sealing comes after the request's commit, too late to refuse a session, so its length is worked out. */
+function sealedLength(contents: Contents): number {
+  const blocks = Math.floor(Buffer.byteLength(JSON.stringify(contents)) / CIPHER_BLOCK) + 1;
+  return SEAL_FRAME + Math.ceil((blocks * CIPHER_BLOCK * 4) / 3);
+}
+
 function idOf(secret: string): string {
   return createHash("sha256").update(`id ${secret}`).digest("hex").slice(0, 8);
 }
@@ -48,23 +65,38 @@ class CookieSession implements Session<unknown> {
   data: unknown;
   expires = 0;
   isChanged = false;
+  #wasCleared = false;
   readonly #step: Step;
-  readonly #maxAge: number;
+  readonly #settings: SessionSettings;
 
-  constructor(step: Step, maxAge: number) {
+  constructor(step: Step, settings: SessionSettings) {
     this.#step = step;
-    this.#maxAge = maxAge;
+    this.#settings = settings;
   }
 
-  set(data: unknown): void {
-    this.data = checked(this.#step, data, outputCheck(true), "Session");
-    this.expires = Date.now() + this.#maxAge;
+  set(given: unknown): void {
+    const { cookie, maxAge } = this.#settings;
+    const data = checked(this.#step, given, outputCheck(true), "Session");
+    const expires = Date.now() + maxAge;
+    if (
+      data !== undefined &&
+      cookie.length + sealedLength(contentsOf(data, expires)) >= LONGEST_COOKIE
+    )
+      throw new Error("The session is too large for a cookie");
+    this.data = data;
+    this.expires = expires;
     this.isChanged = true;
   }
 
   clear(): void {
     this.data = undefined;
-    this.isChanged = true;
+    this.isChanged = this.#wasCleared = true;
+  }
+
+  /** A request that fails signs no one in, but may sign them out. */
+  rollBack(): void {
+    this.isChanged = this.#wasCleared;
+    if (this.#wasCleared) this.clear();
   }
 }
 
@@ -79,7 +111,7 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
   const byId = Object.fromEntries(secrets.map((one) => [idOf(one), one]));
 
   async function load({ request }: Exchange, step: Step): Promise<CookieSession> {
-    const loaded = new CookieSession(step, settings.maxAge);
+    const loaded = new CookieSession(step, settings);
     const sealed = new Cookies(request).get(settings.cookie);
     if (typeof sealed !== "string") return loaded;
     const contents = (await unseal(sealed, byId, defaults).catch(() => undefined)) as
@@ -102,15 +134,10 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     { context, host }: Exchange,
     key: string,
   ): Promise<void> {
-    const json = JSON.stringify(data, (_, value: unknown) =>
-      typeof value === "bigint" ? String(value) : value,
-    );
     const value =
       data === undefined
         ? ""
-        : await seal({ v: 1, expires, json } satisfies Contents, { id, secret: key }, defaults);
-    if (settings.cookie.length + value.length >= LONGEST_COOKIE)
-      throw new RangeError("The session is too large for a cookie");
+        : await seal(contentsOf(data, expires), { id, secret: key }, defaults);
     context.res.setCookie(settings.cookie, value, {
       maxAge: data === undefined ? 0 : Math.ceil((expires - Date.now()) / 1000),
       sameSite: settings.sameSite,
@@ -137,7 +164,8 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
         const current = await load(exchange, step);
         Object.assign(exchange.context, { session: current });
         const answer = await exchange.settle(next);
-        if (current.isChanged && answer.status < 500) await save(current, exchange, secret);
+        if (answer.status >= 400) current.rollBack();
+        if (current.isChanged) await save(current, exchange, secret);
         return answer;
       });
     },
