@@ -5,6 +5,7 @@ import type { ListenOptions } from "node:net";
 import type { Logger } from "pino";
 import type { Endpoint, Layer, Limits, Resource, Style } from "./endpoint.ts";
 import type { Driver } from "./serve/pipeline.ts";
+import type { Underway } from "./serve/underway.ts";
 
 export interface AppOptions<Services = object, Settings = object> {
   /** Beats `WHELK_ENV` and `NODE_ENV`. */
@@ -61,6 +62,7 @@ export interface Host {
   readonly probes: (() => unknown)[];
   /** Each is called when the app starts to close. A request that would never end adds one, which settles once it has. */
   readonly lingering: Set<() => Promise<unknown>>;
+  readonly underway: Underway;
   closing: boolean;
 }
 

@@ -9,6 +9,7 @@ import { Hono } from "hono";
 import { pino } from "pino";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ENV, production } from "./support/production.ts";
+import { api } from "./support/project.ts";
 import { send } from "./support/server.ts";
 
 let make;
@@ -114,4 +115,30 @@ test("two apps share a process, by prefix or by host name", async () => {
     "three",
     "Not Found",
   ]);
+});
+
+test.each(["fetch", "node"])("closing waits for a request that came through %s", async (way) => {
+  const project = await api({
+    config: { services: { line: {} } },
+    spec: "endpoints: { get: { route: /, response: boolean } }",
+    handlers: {
+      get: "({ services: { line } }) => (process.emit('asked'), new Promise((resolve) => setTimeout(() => resolve(line.isOpen), 50)))",
+    },
+    files: {
+      "src/services/line.ts":
+        "export const service = { create: () => ({ isOpen: true }), close: (line) => (line.isOpen = false) };",
+    },
+  }).generate();
+  const app = (await project.import("src/generated/app.ts")).createApp();
+  if (way === "node") {
+    const answer = (await serve(app.node))("GET /");
+    await once(process, "asked");
+    await app.close();
+    expect((await answer).body).toBe(true);
+  } else {
+    // The services are still to be made.
+    const answer = app.fetch(new Request("http://localhost/"));
+    await app.close();
+    expect(await (await answer).json()).toBe(true);
+  }
 });

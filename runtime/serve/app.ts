@@ -10,6 +10,7 @@ import { createLogger } from "./logger.ts";
 import { within } from "./patience.ts";
 import { NodeRequest } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
+import { Underway } from "./underway.ts";
 
 /** By this, `serve` learns what only it needs to know. */
 export const parts: unique symbol = Symbol("parts");
@@ -41,6 +42,7 @@ function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions
     services: {},
     probes: [],
     lingering: new Set(),
+    underway: new Underway(),
     closing: false,
   };
 }
@@ -69,8 +71,13 @@ class Lifecycle {
     }));
   }
 
-  async stop(): Promise<void> {
+  /** Waits for a start that has begun, however it ends. */
+  async settled(): Promise<void> {
     await this.starting?.catch(() => undefined);
+  }
+
+  async stop(): Promise<void> {
+    await this.settled();
     await this.stopEach();
   }
 
@@ -132,8 +139,13 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
 
   async function shutDown(): Promise<void> {
     const listener = await listening?.catch(() => undefined);
+    // Requests that wait for the services are not counted until then.
+    await lifecycle.settled();
     host.closing = true;
-    const ended = Promise.all([...host.lingering].map((end) => end()));
+    const ended = Promise.all([
+      host.underway.answered(),
+      ...[...host.lingering].map((end) => end()),
+    ]);
     await Promise.all([listener?.close(), within(host.config.timeouts.drain, ended)]);
     await lifecycle.stop();
     host.closing = false;

@@ -69,6 +69,7 @@ export class Exchange implements Receiver {
     endpoint: Endpoint | undefined,
     urlFor: UrlFor,
   ) {
+    host.underway.add();
     this.host = host;
     this.request = request;
     this.style = style;
@@ -193,6 +194,7 @@ export class Exchange implements Receiver {
   }
 
   send({ status, contentType, body }: Answer): void {
+    this.host.underway.remove();
     this.request.send(status, this.context.res.outgoing(contentType), body);
     if (typeof body === "object" && "finished" in body) void body.finished.then(() => this.end());
     else this.end();
