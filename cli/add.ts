@@ -52,9 +52,9 @@ export async function addFiles(start: string, prepare: Prepare): Promise<number>
     ...config.map(({ path }) => `updated ${path}`),
     ...changes,
     ...notes,
+    ...installLines(run),
     "",
     `Next: ${next}.`,
-    ...installLines(run),
   ]);
   return 0;
 }

@@ -48,7 +48,7 @@ export function addLoopCommands(
     .addHelpText("after", examples(["whelk routes", "as a table"]))
     .action(async (options: RoutesOptions) => {
       const { routesCommand } = await import("./commands/routes.ts");
-      finish(routesCommand(start(), options));
+      finish(await routesCommand(start(), options));
     });
 
   program

@@ -101,8 +101,8 @@ export function nextLines(run: Run): string[] {
     ...(isInstalled ? ['run "npm run typecheck"'] : ['run "npm install && npm start"']),
   ];
   return [
-    ...(changesAnything(plan) ? ["", `Next: ${steps.join(", and ")}.`] : []),
     ...installLines(run),
+    ...(changesAnything(plan) ? ["", `Next: ${steps.join(", and ")}.`] : []),
   ];
 }
 

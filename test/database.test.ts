@@ -50,6 +50,32 @@ test("wrong fields are all named, and nothing is written", async () => {
   expect(folder.state()).toEqual(before);
 });
 
+test("a table is made again only once a migration has dropped it", async () => {
+  const folder = (await library()).copy();
+  const addBooks = (field) => folder.whelk("add", "resource", "books", "--crud", field);
+  for (const file of [
+    "resources/books.yaml",
+    "src/handlers/books",
+    "src/tables/books.ts",
+    "test/books.test.ts",
+    "test/rows/books.ts",
+  ])
+    folder.remove(file);
+  folder.edit("conf/whelk_config.yaml", "  books: /books\n", "");
+  expect((await addBooks("isbn")).stderr).toMatch(
+    /^src\/migrations\/0002_create_books.ts error duplicate-name: .* _drop_books\./,
+  );
+  folder.write({
+    "src/migrations/0003_drop_books.ts":
+      'export const up = (db) => db.schema.dropTable("books").execute();',
+  });
+  expect((await addBooks("by:ref=author")).stderr).toContain('Did you mean "authors"?');
+  expect((await addBooks("isbn")).code).toBe(0);
+  const client = (await folder.import("src/generated/testing.ts")).createTestClient();
+  await client.post("/books", { json: { isbn: "1" } }).body({ id: 1, isbn: "1" });
+  await client.close();
+});
+
 test("no message repeats a URL, and a fixed one brings only its own driver", async () => {
   const withConfig = (config) =>
     api({ config, spec: "endpoints: { get: { route: /, response: string } }" });

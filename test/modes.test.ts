@@ -9,6 +9,10 @@ beforeAll(async () => {
 
 test.each([
   [{}, "the environment variable SESSION_SECRETS is not set"],
+  [
+    { WHELK_ENV: "test" },
+    'the environment variable SESSION_SECRETS is not set (give tests their values in conf/whelk_test.yaml, and run "whelk generate")',
+  ],
   [{ ...ENV, DRAIN: "soon" }, "${DRAIN:-10s} must be a time from 1ms to 24d, such as 30s"],
   [
     { ...ENV, WHELK_ENV: "prod" },

@@ -2,7 +2,7 @@ import { tableOfFields } from "../../generators/crud/fields.ts";
 import { crudFiles } from "../../generators/crud/files.ts";
 import { tableOfFound, type FoundColumn } from "../../generators/crud/found.ts";
 import { keyIn, tableNameOf } from "../../generators/crud/keys.ts";
-import { isOwn, isSecret, type Table } from "../../generators/crud/table.ts";
+import { creatorOf, isOwn, isSecret, type Table } from "../../generators/crud/table.ts";
 import type { Project } from "../../generators/model/project.ts";
 import { withKey } from "../../generators/scaffold/config-entry.ts";
 import type { NewFile } from "../../generators/scaffold/project.ts";
@@ -36,12 +36,17 @@ async function tableOf(
         "NAME",
         `${quoted(name)} cannot name a table: it is reserved, or longer than 63 bytes.`,
       );
-    const table = tableOfFields(
-      name,
-      crud,
-      (other) => (owns(other) ? keyIn(project, other) : undefined),
-      problems,
+    const creator = creatorOf(name, project);
+    if (creator)
+      return problems.add(
+        "duplicate-name",
+        creator,
+        `This migration creates the table ${quoted(name)}. Use it with --from-table, or first drop it in a migration whose name ends in _drop_${name}.`,
+      );
+    const keys = new Map(
+      project.database?.tables.filter(owns).map((other) => [other, keyIn(project, other)]),
     );
+    const table = tableOfFields(name, crud, keys, problems);
     return table && { table, left: [] };
   }
   const found = await findTable(fromTable, project, disk.root, problems);

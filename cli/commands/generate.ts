@@ -2,6 +2,7 @@ import { Problems } from "../../generators/spec/problems.ts";
 import { printProblems, problemsAsJson } from "../diagnostics.ts";
 import { findProject } from "../disk.ts";
 import { changesAnything, regenerate } from "../regenerate.ts";
+import { OUT_OF_DATE } from "../staleness.ts";
 import { changeLines, installLines, nextLines, runAsJson } from "../summary.ts";
 import { say, warn } from "../terminal.ts";
 
@@ -30,7 +31,7 @@ async function generateOnce(start: string, options: GenerateOptions): Promise<nu
   } else {
     printProblems(problems);
     if (run) say([...changeLines(run, dry), ...(dry ? installLines(run) : nextLines(run))]);
-    if (drifts) warn(['The generated files are out of date. Run "whelk generate".']);
+    if (drifts) warn([OUT_OF_DATE]);
   }
   return ok ? 0 : 1;
 }

@@ -8,8 +8,8 @@ import type { Question, Told } from "../child/call.ts";
 import { findTsx, startChild } from "../child/start.ts";
 import { printProblems } from "../diagnostics.ts";
 import { causeOf, findProject, Folder } from "../disk.ts";
-import { changesAnything, regenerate } from "../regenerate.ts";
 import { bodyOf, firstTypeAt } from "../request-body.ts";
+import { stalenessOf } from "../staleness.ts";
 import { printable, say, warn } from "../terminal.ts";
 
 export interface RequestOptions {
@@ -100,11 +100,10 @@ export async function requestCommand(
     printProblems(problems);
     return 1;
   }
-  const [status, run] = await Promise.all([
+  const [status, notices] = await Promise.all([
     ask(root, tsx, question, options.include ?? false),
-    regenerate(root, { dry: true }, new Problems()),
+    stalenessOf(root),
   ]);
-  if (run && changesAnything(run.plan))
-    warn(['The generated files are out of date. Run "whelk generate".']);
+  warn(notices);
   return status !== undefined && status < 400 ? 0 : 1;
 }

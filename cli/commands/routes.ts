@@ -9,7 +9,8 @@ import { PATHS } from "../../generators/output.ts";
 import { Problems } from "../../generators/spec/problems.ts";
 import { printProblems } from "../diagnostics.ts";
 import { findProject, Folder } from "../disk.ts";
-import { printable, say } from "../terminal.ts";
+import { stalenessOf } from "../staleness.ts";
+import { printable, say, warn } from "../terminal.ts";
 
 export interface RoutesOptions {
   readonly json?: boolean;
@@ -54,13 +55,13 @@ function table(rows: readonly (readonly string[])[]): string[] {
   );
 }
 
-export function routesCommand(start: string, { json }: RoutesOptions): number {
+export async function routesCommand(start: string, { json }: RoutesOptions): Promise<number> {
   const problems = new Problems();
   const root = findProject(start, problems);
   const project =
     root === undefined ? undefined : readProject(new Folder(root, problems), problems);
   printProblems(problems);
-  if (!project) return 1;
+  if (root === undefined || !project) return 1;
   const routes = endpointsOf(project).map(routeOf);
   const rows = routes.map(({ method, path, name, handler, guards }) => [
     method,
@@ -74,5 +75,6 @@ export function routesCommand(start: string, { json }: RoutesOptions): number {
       ? [JSON.stringify(routes, undefined, 2)]
       : table([["METHOD", "PATH", "ENDPOINT", "HANDLER", "GUARDS"], ...rows]),
   );
+  warn(await stalenessOf(root));
   return 0;
 }

@@ -33,17 +33,21 @@ const STRING_LENGTH = 255;
 
 const ID: Column = { name: "id", kind: "integer", bits: 32, nullable: false, made: "identity" };
 
-/** Gives the key of a table that may be referred to. */
-export type KeyOf = (table: string) => Column | undefined;
+/** The tables that may be referred to, each with its key. */
+type Keys = ReadonlyMap<string, Column | undefined>;
 
 function typeOf(
   word: string,
-  keyOf: KeyOf,
+  keys: Keys,
   refuse: (message: string) => undefined,
 ): Omit<Column, "name" | "nullable"> | undefined {
   const table = /^ref=(.+)/.exec(word)?.[1];
   if (table !== undefined) {
-    const key = keyOf(table);
+    const key = keys.get(table);
+    if (!keys.has(table) && closest(table, keys.keys()))
+      return refuse(
+        `refers to ${quoted(table)}, which is no table.${suggestion(table, keys.keys())}`,
+      );
     if (!key)
       return refuse(
         `refers to ${quoted(table)}. Add that table first, with --crud or --from-table, and a key of one column.`,
@@ -70,7 +74,7 @@ function typeOf(
 export function tableOfFields(
   name: string,
   fields: readonly string[],
-  keyOf: KeyOf,
+  keys: Keys,
   problems: Problems,
 ): Table | undefined {
   const columns = [ID];
@@ -81,7 +85,7 @@ export function tableOfFields(
     const [own = "", ...marks] = field.replace(/\?(?=:|$)/, "").split(":");
     const word = MARKS.includes(marks[0] ?? "") ? "string" : (marks.shift() ?? "string");
     const nullable = field.includes("?") || marks.includes("optional");
-    const type = typeOf(word, (table) => (table === name ? ID : keyOf(table)), refuse);
+    const type = typeOf(word, new Map([...keys, [name, ID]]), refuse);
     const stray = marks.find((mark) => !MARKS.includes(mark));
     if (!/^[a-z]\w{0,62}$/i.test(own))
       refuse("needs a name of up to 63 letters, digits and _, with a letter first.");

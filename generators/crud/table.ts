@@ -1,6 +1,7 @@
 // A table, as far as its CRUD needs to know it.
 
 import type { Project } from "../model/project.ts";
+import { MIGRATIONS } from "../spec/database-files.ts";
 import type { ProjectFiles } from "../spec/files.ts";
 
 export type Kind =
@@ -96,9 +97,16 @@ export function rowsPath(table: string): string {
 }
 
 /** Whether a table has a migration and sample rows here, so that another may refer to it. */
-export function isOwn(table: string, { database }: Project, files: ProjectFiles): boolean {
+export function isOwn(table: string, project: Project, files: ProjectFiles): boolean {
   return (
-    files.list("test/rows").includes(rowsPath(table)) &&
-    (database?.migrations ?? []).some((name) => name.replace(/^\d+_create_/, "") === table)
+    files.list("test/rows").includes(rowsPath(table)) && creatorOf(table, project) !== undefined
   );
+}
+
+/** The path of the migration that creates a table, unless a later one drops it. Their names tell. */
+export function creatorOf(table: string, { database }: Project): string | undefined {
+  const last = database?.migrations.findLast(
+    (name) => name.replace(/^\d+_(?:create|drop)_/, "") === table,
+  );
+  return last && /^\d+_create_/.test(last) ? `${MIGRATIONS}/${last}.ts` : undefined;
 }

@@ -69,7 +69,7 @@ function merged(
       problems.add(
         "misplaced-key",
         entry.keyAt,
-        `${quoted(path)} shapes the generated code, so it ${what}. Move it to the config.`,
+        `${quoted(path)} shapes the generated code, so it ${what}. Move it to the config, or delete it.`,
       );
     } else if (sign !== "") {
       entries.set(name, { ...entry, value: changedList(old, sign, entry, problems) });

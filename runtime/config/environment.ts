@@ -53,7 +53,14 @@ export class Environment {
   /** Gives the settings that were read, or throws for all that could not be. */
   checked<T>(settings: T): T {
     if (this.faults.size === 0) return settings;
-    const advice = existsSync(".env") ? " (.env is read only with WHELK_ENV=development)" : "";
-    throw new Error([...this.faults].join("; ") + (this.mode === "development" ? "" : advice));
+    throw new Error([...this.faults].join("; ") + this.advice());
+  }
+
+  private advice(): string {
+    if (this.mode === "test")
+      return ' (give tests their values in conf/whelk_test.yaml, and run "whelk generate")';
+    return this.mode !== "development" && existsSync(".env")
+      ? " (.env is read only with WHELK_ENV=development)"
+      : "";
   }
 }

@@ -96,6 +96,20 @@ test("routes lists handlers and guards", async () => {
   });
 });
 
+test("routes tells of a guard that the server does not have yet", async () => {
+  const project = await api({
+    config: { guards: { staff: {} } },
+    spec: "endpoints: { get: { route: /, response: string } }",
+  }).generate();
+  expect((await project.whelk("routes")).stderr).toBe("");
+  project.edit("resources/api.yaml", "route: /", "route: /, guards: [staff]");
+  expect(await project.whelk("routes")).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/ staff$/m),
+    stderr: 'The generated files are out of date. Run "whelk generate".\n',
+  });
+});
+
 describe("request", () => {
   const request = async (...args) => (await media()).whelk("request", ...args);
 
