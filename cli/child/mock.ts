@@ -6,18 +6,14 @@ import { PATHS } from "../../generators/output.ts";
 import type * as errors from "../../runtime/http-error.ts";
 import type * as replies from "../../runtime/reply.ts";
 
-type Handler = (context: unknown) => unknown;
+type Handler = (context: { readonly responseType?: string }) => unknown;
 type Index = typeof errors & typeof replies;
 
 function load<T>(path: string): Promise<T> {
   return import(pathToFileURL(path).href) as Promise<T>;
 }
 
-function mocked(
-  handler: Handler,
-  { status, headers, value, kind }: Mock,
-  { HttpError, reply }: Index,
-): Handler {
+function mocked(handler: Handler, mock: Mock, { HttpError, reply }: Index): Handler {
   const refuseUnlessStub = (error: unknown): void => {
     if (!(
       error instanceof HttpError &&
@@ -27,13 +23,13 @@ function mocked(
     ))
       throw error;
   };
-  if (kind === "events") {
+  if (mock.kind === "events") {
     return async function* (context) {
       try {
         yield* (await handler(context)) as AsyncIterable<unknown>;
       } catch (error) {
         refuseUnlessStub(error);
-        yield* value as unknown[];
+        yield* mock.value as unknown[];
       }
     };
   }
@@ -42,8 +38,9 @@ function mocked(
       return await handler(context);
     } catch (error) {
       refuseUnlessStub(error);
-      return reply(status, kind === "file" ? new Blob(["A mock file\n"]) : value, {
-        ...headers,
+      const { kind, value } = mock.byType?.get(context.responseType ?? "") ?? mock;
+      return reply(mock.status, kind === "file" ? new Blob(["A mock file\n"]) : value, {
+        ...mock.headers,
         "x-whelk-mock": "true",
       });
     }

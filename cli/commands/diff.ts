@@ -63,7 +63,7 @@ async function sinceDocument(
       read: () => Buffer.from(new JsonPrinter().expanded(document)),
     }));
   const old = own && (await projectOf(basename(file), new Folder(dirname(file))));
-  return old && changesBetween(old, own);
+  return old && changesBetween(old, own, "documents");
 }
 
 export async function diffCommand(

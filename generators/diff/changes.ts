@@ -38,6 +38,9 @@ interface Side {
   readonly endpoint: Endpoint;
 }
 
+/** Where both projects come from. A document tells nothing of plain guards, nor of errors that it leaves out. */
+export type Basis = "specs" | "documents";
+
 type Comparers = Readonly<Record<View, SchemaComparer>>;
 type Typed = Pick<Media, "type" | "schema">;
 
@@ -59,11 +62,13 @@ class EndpointComparison {
   private readonly old: Side;
   private readonly now: Side;
   private readonly comparers: Comparers;
+  private readonly basis: Basis;
 
-  constructor(old: Side, now: Side, comparers: Comparers) {
+  constructor(old: Side, now: Side, comparers: Comparers, basis: Basis) {
     this.old = old;
     this.now = now;
     this.comparers = comparers;
+    this.basis = basis;
     this.outline();
     for (const location of LOCATIONS) this.parameters(location);
     this.request();
@@ -100,7 +105,7 @@ class EndpointComparison {
       [this.old, this.now].every(({ project }) =>
         project.guards.some((guard) => guard.name === name),
       );
-    const guards = guardChange(old, now, isKept);
+    const guards = guardChange(old, now, isKept, this.basis === "specs");
     if (guards) this.add(guards.breaking, "", guards.message);
     if (now.deprecated && !old.deprecated) this.add(false, "", "is now deprecated");
     if (old.operationId !== now.operationId)
@@ -238,7 +243,8 @@ class EndpointComparison {
           : after === "wrapper"
             ? "the wrapper's error"
             : "a body of its own";
-      if (before !== after) this.add(before !== "none", part, `now has ${words}`);
+      const wasPromised = before !== "none" && (before !== "wrapper" || this.basis === "specs");
+      if (before !== after) this.add(wasPromised, part, `now has ${words}`);
       return;
     }
     const typesOf = ({ media }: Response, { resource }: Side, schema: Schema): readonly Typed[] =>
@@ -260,7 +266,8 @@ class EndpointComparison {
       const isSuccess = /^[123]/.test(status);
       const known = coverIn(old, status);
       // Callers have known these two in the wrapper's shape, declared or not.
-      const isReshaped = /^[45]00$/.test(status) && response.body !== "wrapper";
+      const isReshaped =
+        this.basis === "specs" && /^[45]00$/.test(status) && response.body !== "wrapper";
       if (!find(old, status))
         this.add((isSuccess || isReshaped) && !known, `response ${status}`, "is new");
       const twin = known ?? (response === mainOf(now) ? mainOf(old) : undefined);
@@ -302,7 +309,11 @@ function sidesOf(project: Project): Map<string, Side> {
 }
 
 /** With no `old` project, everything is new. */
-export function changesBetween(old: Project | undefined, now: Project): Change[] {
+export function changesBetween(
+  old: Project | undefined,
+  now: Project,
+  basis: Basis = "specs",
+): Change[] {
   const [before, after] = [old ? sidesOf(old) : new Map<string, Side>(), sidesOf(now)];
   const comparers = { input: new SchemaComparer("input"), output: new SchemaComparer("output") };
   const whole = (
@@ -317,7 +328,7 @@ export function changesBetween(old: Project | undefined, now: Project): Change[]
     ...[...after].flatMap(([route, side]) => {
       const twin = before.get(route);
       return twin
-        ? [...new EndpointComparison(twin, side, comparers).changes.values()]
+        ? [...new EndpointComparison(twin, side, comparers, basis).changes.values()]
         : [whole(side, false, "is new")];
     }),
   ];

@@ -6,12 +6,13 @@ function identityOf({ guard }: GuardUse): string {
 }
 
 /** Each set of guards that lets a request in. */
-function waysIn({ guards }: Endpoint): GuardUse[][] {
-  return guards.reduce<GuardUse[][]>(
+function waysIn({ guards }: Endpoint, withPlain: boolean): GuardUse[][] {
+  const ways = guards.reduce<GuardUse[][]>(
     (before, { any, optional }) =>
       before.flatMap((uses) => [...any, ...(optional ? [[]] : [])].map((all) => [...uses, ...all])),
     [[]],
   );
+  return ways.map((way) => way.filter(({ guard }) => withPlain || guard.transport));
 }
 
 function meets(
@@ -43,8 +44,9 @@ export function guardChange(
   old: Endpoint,
   now: Endpoint,
   isKept: (name: string) => boolean,
+  withPlain: boolean,
 ): { breaking: boolean; message: string } | undefined {
-  const [before, after] = [waysIn(old), waysIn(now)];
+  const [before, after] = [waysIn(old, withPlain), waysIn(now, withPlain)];
   const breaking = before.some((held) => !after.some((needed) => meets(held, needed, isKept)));
   const isLooser = after.some((held) => !before.some((needed) => meets(held, needed, isKept)));
   if (!breaking && !isLooser && after.length <= before.length) return undefined;

@@ -114,11 +114,14 @@ export class BodyImporter {
       ]);
     const converted = (): Spec =>
       this.schemas.convert([schema ?? { value: {}, pointer: media.pointer }]);
+    const isStyled = entriesOf(media, "encoding").some(
+      ([, { value }]) => "style" in value || "explode" in value,
+    );
     if (media.value["encoding"])
       document.note(
-        "not-enforced",
+        isStyled ? "read-otherwise" : "not-enforced",
         pointerTo(media, "encoding"),
-        "Whelk reads each field of a form by its schema alone.",
+        `Whelk reads each field of a form by its schema alone${isStyled ? ": a list repeats its key, and an object is JSON or has keys such as a[b]" : ""}.`,
       );
     if (isBinary) return [type, plain("file")];
     if (isJsonType(essence) || isYamlType(essence)) return [type, converted()];

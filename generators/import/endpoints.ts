@@ -9,6 +9,9 @@ import { headersOf, parametersOf } from "./parameters.ts";
 import type { Operation } from "./routes.ts";
 import type { SchemaImporter } from "./schemas.ts";
 
+/** The statuses under which a document describes errors that no handler has a say in. */
+const SENT_BY_WHELK = /^(?:40[01]|422|500|[45]XX|default)$/;
+
 export class EndpointImporter {
   private readonly ids = new Names({ caseBlind: false });
   private readonly schemas: SchemaImporter;
@@ -64,13 +67,20 @@ export class EndpointImporter {
     return { request_content_type: content?.types, request: content?.schema };
   }
 
-  private response(status: string, response: Found): Spec {
+  private response(status: string, written: Found): Spec {
     const { document } = this.schemas;
+    const response = document.resolved(written);
     const description = textAt(response, "description");
     const hasNoBody = /^(?:204|205|304)$/.test(status);
     if (hasNoBody && entriesOf(response, "content").length > 0)
       document.note("not-imported", `${response.pointer}/content`, `A ${status} has no body.`);
     const content = hasNoBody ? undefined : this.bodies.content(response, false);
+    if (content && SENT_BY_WHELK.test(status))
+      document.tally(
+        "read-otherwise",
+        written.pointer,
+        'The errors that Whelk sends itself, such as the 400 for invalid input, have the shape of the wrapper. For this one, declare your own under "wrappers".',
+      );
     document.passOver(response, "links");
     return {
       description: description === phraseOf(Number(status)) ? undefined : description,
@@ -86,7 +96,7 @@ export class EndpointImporter {
     for (const [written, response] of entriesOf(operation, "responses")) {
       const status = written === "default" ? written : written.toUpperCase();
       if (/^(?:[2-5](?:\d\d|XX)|default)$/.test(status))
-        all.set(status, this.response(status, document.resolved(response)));
+        all.set(status, this.response(status, response));
       else if (!written.startsWith("x-"))
         document.note(
           "not-imported",

@@ -117,7 +117,7 @@ function settled(
     const spec = loadSpec(inMemory(files), found);
     if (spec) buildProject(spec, found);
     const faults = found.all.filter(
-      (problem) => isError(problem) || problem.code === "unknown-format",
+      (problem) => isError(problem) || ["unknown-format", "slow-pattern"].includes(problem.code),
     );
     if (faults.length === 0) return files;
     const repairs = faults.flatMap((problem) => repairer.plan(problem, specs) ?? []);

@@ -82,6 +82,24 @@ function isNameable(name: string, holder: Found, { document }: SchemaImporter): 
   return TOKEN.test(name);
 }
 
+/** OpenAPI ignores parameters for the headers that media types and security schemes stand for. */
+function headerOf(name: string, parameter: Found, { document }: SchemaImporter): Found {
+  const { value, pointer } = parameter;
+  if (/^authorization$/i.test(name))
+    document.tally(
+      "read-otherwise",
+      pointer,
+      "OpenAPI ignores a parameter Authorization. Whelk checks its form as that of any header, which is no guard.",
+    );
+  if (!/^(?:accept|content-type)$/i.test(name)) return parameter;
+  document.tally(
+    "not-imported",
+    pointer,
+    "OpenAPI ignores the parameters Accept and Content-Type, so each is optional text.",
+  );
+  return { value: { description: value["description"] }, pointer };
+}
+
 /** `placeholders` has the name in the route of each placeholder of the path. */
 export function parametersOf(
   holders: readonly Found[],
@@ -118,10 +136,11 @@ export function parametersOf(
           document.note("not-imported", one.pointer, "The path has no such placeholder.") ?? []
         );
       if ((place === "header" || place === "cookie") && !isNameable(name, one, importer)) return [];
+      const read = place === "header" ? headerOf(name, one, importer) : one;
       return [
         [
           place === "path" ? (placeholders.get(name) ?? name) : name,
-          valueOf(one, place, place === "path" || one.value["required"] === true, importer),
+          valueOf(read, place, place === "path" || read.value["required"] === true, importer),
         ],
       ];
     });

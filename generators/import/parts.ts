@@ -193,7 +193,7 @@ export class Parts {
   private verdictsOn(schema: Found, trail: readonly string[]): (boolean | undefined)[] {
     const listed = ownValues(schema)?.includes(null);
     // Beside a reference or a union, this has no effect by the letter of OpenAPI, but is meant to.
-    if (schema.value["nullable"] === true || schema.value["x-nullable"] === true)
+    if (["nullable", "x-nullable", "x-isnullable"].some((key) => schema.value[key] === true))
       return [listed ?? true];
     const unions = unionsIn([schema]).map(
       ({ members }) =>

@@ -44,7 +44,7 @@ function replace(spec: Spec, type: string): void {
 }
 
 function causeOf({ message }: Problem): string {
-  return message.replace(/ To (?:allow|mean|recurse).*| Make the field.*/, "");
+  return message.replace(/ To (?:allow|mean|recurse).*| Make the field.*| Rewrite it.*/, "");
 }
 
 export class Repairer {

@@ -119,7 +119,7 @@ export class SecurityImporter {
       this.document.note(
         "read-otherwise",
         scheme.pointer,
-        `Whelk cannot find the credential of ${JSON.stringify(name)}. Its guard is a plain check, which lets no one in until you fill it in.`,
+        `Whelk cannot find the credential of ${JSON.stringify(name)}. Its guard is a plain check, which lets no one in until you fill it in, and which the generated document does not show.`,
       );
     this.guards.set(own, { ...guard, description: textAt(scheme, "description") });
     this.renamed.set(name, own);

@@ -112,6 +112,7 @@ class Mender {
         schema: Object.fromEntries(keys.map((key) => [key, parameter.value[key]])),
       });
     }
+    if (this.isSwagger && type === "array") this.list(parameter);
     const isJoined =
       parameter.value["in"] === "formData" && type === "array" && collectionFormat !== "multi";
     if (
@@ -124,6 +125,26 @@ class Mender {
         "name",
         'Whelk reads this list from a key that is repeated, with or without "[]".',
       );
+  }
+
+  /** OpenAPI 3 has no style for tabs, nor for spaces and pipes outside a query. */
+  private list(parameter: Found): void {
+    const { in: place, collectionFormat: format } = parameter.value;
+    if (
+      place === "formData" ||
+      !(format === "tsv" || (place !== "query" && (format === "ssv" || format === "pipes")))
+    )
+      return;
+    for (const key of Object.keys(parameter.value))
+      if (!/^(?:name|in|required|description)$/.test(key))
+        Reflect.deleteProperty(parameter.value, key);
+    Object.assign(parameter.value, { type: "string" });
+    this.note(
+      "not-enforced",
+      parameter,
+      "collectionFormat",
+      "Whelk does not split a list in this way. The handler gets its text.",
+    );
   }
 
   private schemasWithin(holder: Found): void {

@@ -50,7 +50,8 @@ function refOf(node: Node): string | undefined {
 const LITERAL = /^(?:example|default|enum|const|value)$/;
 
 /** Where keys are names that an author chose. */
-const NAMING = /^(?:properties|responses|schemas|definitions|parameters|headers|\$defs)$/;
+const NAMING =
+  /^(?:properties|patternProperties|dependentSchemas|responses|schemas|definitions|parameters|headers|examples|requestBodies|securitySchemes|links|callbacks|webhooks|pathItems|\$defs)$/;
 
 export class Sources {
   /** The names that other files give their values, by the file or the key. */

@@ -1,15 +1,21 @@
-import { isFile } from "../model/media.ts";
+import { essenceOf, isFile } from "../model/media.ts";
 import { mainOf, type Endpoint, type Project } from "../model/project.ts";
+import type { Schema } from "../model/schema.ts";
 import { isRequired } from "../model/usage.ts";
 import { sampleOf } from "./sample.ts";
 import type { HeaderValues } from "../../runtime/http-error.ts";
 
-/** What an unfilled stub answers with. */
-export interface Mock {
+interface Sample {
   readonly kind: "data" | "file" | "events";
-  readonly status: number;
   readonly value: unknown;
+}
+
+/** What an unfilled stub answers with. */
+export interface Mock extends Sample {
+  readonly status: number;
   readonly headers: HeaderValues;
+  /** For an endpoint whose client chooses among media types. */
+  readonly byType?: ReadonlyMap<string, Sample>;
 }
 
 /** By the key of a resource, then by that of an endpoint. */
@@ -35,13 +41,12 @@ function mockOf(endpoint: Endpoint): Mock | undefined {
       value: events.map(({ name, schema }) => ({ event: name, data: sampleOf(schema, name) })),
     };
   if (typeof body === "string") return { kind: "data", status, headers, value: undefined };
-  const schema = media?.[0]?.schema ?? body;
-  return {
+  const sample = (schema: Schema): Sample => ({
     kind: isFile(schema) ? "file" : "data",
-    status,
-    headers,
     value: sampleOf(schema, endpoint.name),
-  };
+  });
+  const byType = new Map(media?.map(({ type, schema }) => [essenceOf(type), sample(schema)]));
+  return { status, headers, byType, ...sample(media?.[0]?.schema ?? body) };
 }
 
 export function mocksOf({ resources }: Project): Mocks {

@@ -8,6 +8,7 @@ import { eventually, launch, send } from "../support/server.ts";
 
 const SPEC = `endpoints:
   hello: { route: GET /hello, response: { type: object, properties: { text: string } } }
+  either: { route: GET /either, response_content_type: { text/plain: file, application/json: { const: 7 } } }
   book:
     route: POST /book
     status: 201
@@ -42,6 +43,8 @@ test("dev follows specs and handlers, outlives errors, mocks stubs and leaves no
     body: { title: "Emma", code: expect.stringMatching(/^[A-Z]{3}$/) },
   });
   expect((await ask("POST /book", { json: {} })).status).toBe(400);
+  expect((await ask("GET /either")).text).toBe("A mock file\n");
+  expect((await ask("GET /either", { headers: { accept: "application/json" } })).body).toBe(7);
 
   saveByRename(project, "src/handlers/api/hello.ts", "one", "two");
   await answers('{"text":"two"}');

@@ -11,6 +11,13 @@ async function imported(file) {
   return { copy: await copy.generate(), ...JSON.parse(stdout) };
 }
 
+/** The code of each problem, and the first word at its place. */
+const toldOf = (problems, text) =>
+  problems.map(({ code, line, column }) => [
+    code,
+    /\w+/.exec(text.split("\n")[line - 1].slice(column - 1))?.[0],
+  ]);
+
 test.each(["corners.yaml", "swagger.json", "split/openapi.yaml"])(
   "%s gives a project that compiles, has its outline and judges values as Ajv does",
   async (file) => {
@@ -42,12 +49,7 @@ describe("a document of corner cases", () => {
   afterAll(() => server?.stop());
 
   test("each difference is told with its line", () => {
-    const lines = copy.read("corners.yaml").split("\n");
-    const told = problems.map(({ code, line, column }) => [
-      code,
-      /^\w+/.exec(lines[line - 1].slice(column - 1))?.[0],
-    ]);
-    expect(told).toEqual([
+    expect(toldOf(problems, copy.read("corners.yaml"))).toEqual([
       ["not-enforced", "callbacks"],
       ["not-enforced", "not"],
       ["not-enforced", "prefixItems"],
@@ -151,6 +153,81 @@ describe("a document with slips", () => {
       required: false,
     });
   });
+});
+
+describe("a document with the habits of other tools", () => {
+  let copy, problems;
+  beforeAll(async () => ({ copy, problems } = await imported("habits.yaml")));
+
+  test("each difference is told with its line", () => {
+    expect(toldOf(problems, copy.read("habits.yaml"))).toEqual([
+      ["not-enforced", "pattern"],
+      ["not-imported", "name"],
+      ["read-otherwise", "name"],
+      ["read-otherwise", "encoding"],
+      ["read-otherwise", "422"],
+      ["read-otherwise", "certificate"],
+    ]);
+  });
+
+  test("a slow pattern and the headers that OpenAPI ignores refuse no request", async () => {
+    const { stderr } = await copy.whelk("request", "GET", "/words?word=b", "-H", "Accept: */*");
+    expect(stderr).toContain("501 Not Implemented");
+  });
+
+  test("an example named default may be a reference", () => {
+    expect(parse(copy.read("resources/words.yaml")).endpoints.list.response.example).toBe("hello");
+  });
+
+  test("the project breaks no caller of its source", async () => {
+    expect(await copy.whelk("diff", "habits.yaml")).toMatchObject({
+      code: 0,
+      stdout: expect.not.stringContaining("now needs"),
+    });
+  });
+});
+
+test("Swagger's lists that Whelk cannot split arrive as text, and x-isnullable takes null", async () => {
+  const list = (name, place, collectionFormat) => ({
+    name,
+    in: place,
+    type: "array",
+    items: { type: "integer" },
+    collectionFormat,
+  });
+  const parameters = [
+    list("tabs", "query", "tsv"),
+    list("ids", "query", "pipes"),
+    list("X-Ids", "header", "pipes"),
+    { name: "body", in: "body", schema: { type: "string", "x-isnullable": true } },
+  ];
+  const copy = project({
+    "api.json": {
+      swagger: "2.0",
+      paths: { "/": { post: { parameters, responses: { 204: {} } } } },
+    },
+  });
+  const { differences } = JSON.parse((await copy.whelk("import", "api.json", "--json")).stdout);
+  expect(differences).toContainEqual({
+    code: "not-enforced",
+    pointer: "/paths/~1/post/parameters/0/collectionFormat",
+    message: expect.stringMatching(/does not split a list.* 1 more place/),
+  });
+  await copy.generate();
+  const ask = async (ids) =>
+    (
+      await copy.whelk(
+        "request",
+        "POST",
+        `/?tabs=1%092&ids=${ids}`,
+        "-H",
+        "X-Ids: 1|2",
+        "-d",
+        "null",
+      )
+    ).stdout;
+  expect(await ask("1|2")).toContain("Not Implemented");
+  expect(await ask("1|a")).toContain("object[ids]->array[1]->number");
 });
 
 test("nothing is replaced without --force", async () => {
