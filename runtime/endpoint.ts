@@ -66,6 +66,8 @@ export interface Answer {
   readonly status: number;
   readonly contentType: string | undefined;
   readonly body: Body;
+  /** Its handler still runs, and whatever runs it calls the exchange's `conclude`. */
+  readonly isLive?: true;
 }
 
 /** One step on the way to an answer. `next` takes the further steps, and rejects with what they throw. */

@@ -77,6 +77,7 @@ export class SqliteFile {
 
   close(): void {
     try {
+      if (this.writer.inTransaction) this.writer.exec("rollback");
       // The driver closes only once its statements are collected. This leaves the main file whole by itself.
       this.writer.exec("pragma wal_checkpoint(truncate)");
     } catch {

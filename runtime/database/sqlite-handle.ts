@@ -36,20 +36,26 @@ function translated(error: unknown): unknown {
 
 /** One connection to a file. It never waits for a lock, since that would stop the process. */
 export class Handle {
-  private readonly database: Database.Database;
+  private opened: Database.Database | undefined;
   private readonly prepared = new Map<string, Prepared>();
 
   constructor(path: string) {
     try {
       mkdirSync(dirname(path), { recursive: true });
-      this.database = new Database(path).defaultSafeIntegers(true);
+      this.opened = new Database(path).defaultSafeIntegers(true);
     } catch (cause) {
       throw new Error(`${path} cannot be opened`, { cause });
     }
   }
 
   get inTransaction(): boolean {
-    return this.database.inTransaction;
+    return this.opened?.inTransaction ?? false;
+  }
+
+  /** The driver aborts the process if it is used once closed. */
+  private get database(): Database.Database {
+    if (!this.opened) throw new Error("The database is closed");
+    return this.opened;
   }
 
   /** Use this for whatever may meet a writer's lock. The driver leaves a prepared statement that does so running, and then commits nothing. */
@@ -78,7 +84,8 @@ export class Handle {
 
   close(): void {
     this.prepared.clear();
-    this.database.close();
+    this.opened?.close();
+    this.opened = undefined;
   }
 
   private prepare(sql: string): Prepared {

@@ -10,7 +10,8 @@ export interface TimeoutSettings {
 /** A handler cannot be stopped from outside. Its signal aborts, and what it gives later is dropped. */
 export function timeout({ handler }: TimeoutSettings): FeatureMaker {
   return () => ({
-    inner({ endpoint, request }, next) {
+    inner(exchange, next) {
+      const { endpoint, request } = exchange;
       const limit = endpoint?.timeout ?? handler;
       if (limit === undefined) return next();
       const controller = new AbortController();
@@ -21,6 +22,7 @@ export function timeout({ handler }: TimeoutSettings): FeatureMaker {
       return new Promise<Answer>((resolve, reject) => {
         const timer = setTimeout(() => {
           const cause = new Error(`The handler took more than ${limit} ms`);
+          exchange.dropHeaders();
           reject(new HttpError(503, "The request timed out", { cause }));
           controller.abort(cause);
         }, limit);

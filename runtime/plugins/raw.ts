@@ -32,6 +32,7 @@ const read: BodyReader = ({ request, host, context }, accept, refuse) => {
 const render: Render = (response, _, exchange) => {
   if (!(response instanceof Response))
     throw new ResponseError("A raw handler must return a Response");
+  if (response.type === "error") throw new ResponseError("Response.error() has no status to send");
   for (const [name, value] of response.headers) exchange.context.res.setHeader(name, value);
   const body = response.body ? new Stream(Readable.fromWeb(response.body), exchange) : undefined;
   return { status: response.status, contentType: undefined, body };

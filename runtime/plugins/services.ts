@@ -103,26 +103,31 @@ async function scoped(
 ): Promise<Answer> {
   const { context, host } = exchange;
   const open: Open[] = [];
-  const closeQuietly = async (ok: boolean): Promise<void> =>
-    (await close(open, ok)).forEach((error) => exchange.report(error));
+  let isOver = false;
+
+  async function conclude(ok: boolean): Promise<void> {
+    if (isOver) return;
+    isOver = true;
+    const errors = await close(open, ok);
+    host.underway.remove();
+    errors.slice(ok ? 1 : 0).forEach((error) => exchange.report(error));
+    if (!ok || errors.length === 0) return;
+    exchange.dropHeaders();
+    throw errors[0];
+  }
+
+  host.underway.add();
+  exchange.conclude = conclude;
   context.services = Object.create(context.services) as object;
-  let answer: Answer;
   try {
     await create(declared, context, context.services, host, open);
-    answer = await next();
+    const answer = await next();
+    if (!answer.isLive) await conclude(answer.status < 400);
+    return answer;
   } catch (error) {
-    await closeQuietly(false);
+    await conclude(false);
     throw error;
   }
-  const { body, status } = answer;
-  if (typeof body === "object" && "finished" in body) {
-    void body.finished.then((whole) => closeQuietly(whole && status < 400));
-    return answer;
-  }
-  const errors = await close(open, status < 400);
-  errors.slice(1).forEach((error) => exchange.report(error));
-  if (errors.length > 0) throw errors[0];
-  return answer;
 }
 
 export function services(declared: readonly Declared[]): FeatureMaker {

@@ -142,11 +142,13 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     // Requests that wait for the services are not counted until then.
     await lifecycle.settled();
     host.closing = true;
-    const ended = Promise.all([
-      host.underway.answered(),
-      ...[...host.lingering].map((end) => end()),
-    ]);
-    await Promise.all([listener?.close(), within(host.config.timeouts.drain, ended)]);
+    const { drain } = host.config.timeouts;
+    const endings = [...host.lingering].map((end) => end());
+    const closed = listener?.close();
+    const ended = Promise.all([closed, ...endings]).then(() => host.underway.over());
+    if (!(await within(drain, ended)))
+      host.log.warn("Requests were still under way after %d ms, and are cut off", drain);
+    await closed;
     await lifecycle.stop();
     host.closing = false;
     listening = closing = undefined;

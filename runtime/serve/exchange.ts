@@ -59,6 +59,8 @@ export class Exchange implements Receiver {
   arounds: readonly Around[] | undefined;
   /** The headers that were set before the handler ran, which even a crash keeps. */
   standing: Map<string, HeaderValue> | undefined;
+  /** Closes the request's services, if it has any. Only the first call counts, and it rejects only if `ok`. */
+  declare conclude?: (ok: boolean) => Promise<void>;
   private deferred: (() => unknown)[] | undefined;
   private isOver = false;
 
@@ -146,8 +148,7 @@ export class Exchange implements Receiver {
   answerFor(error: unknown): Answer {
     const { res } = this.context;
     if (!(error instanceof HttpError)) {
-      // Cookies and cache headers were meant for an answer that did not come about.
-      res.values = this.standing && new Map(this.standing);
+      this.dropHeaders();
       this.report(error);
       return this.refusal(failure(500));
     }
@@ -170,6 +171,11 @@ export class Exchange implements Receiver {
       );
     }
     return this.refusal(failure(error.status, error.hint));
+  }
+
+  /** The handler's cookies and cache headers were meant for an answer that did not come about. */
+  dropHeaders(): void {
+    this.context.res.values = this.standing && new Map(this.standing);
   }
 
   /** The log names the endpoint, not the URL, which may hold a secret. */

@@ -1,4 +1,4 @@
-/** Counts the requests that have no answer yet, whichever transport brought them. */
+/** Counts what `close` must wait for: requests with no answer yet, and those whose services are open. */
 export class Underway {
   private count = 0;
   private wake: (() => void) | undefined;
@@ -12,7 +12,7 @@ export class Underway {
   }
 
   /** For one caller at a time. */
-  async answered(): Promise<void> {
+  async over(): Promise<void> {
     if (this.count > 0) await new Promise<void>((resolve) => (this.wake = resolve));
   }
 }

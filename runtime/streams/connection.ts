@@ -54,6 +54,7 @@ export class Connection implements Socket<unknown, unknown> {
   #open: (ws: WebSocket | undefined) => void = () => undefined;
   readonly #readers: (() => void)[] = [];
   #isClosed = false;
+  #hasFailed = false;
 
   constructor(exchange: Exchange, steps: Steps, onUse: () => void) {
     this.#exchange = exchange;
@@ -64,6 +65,10 @@ export class Connection implements Socket<unknown, unknown> {
       this.#open(undefined);
       this.#stop();
     });
+  }
+
+  get hasFailed(): boolean {
+    return this.#hasFailed;
   }
 
   readonly send = async (message: unknown): Promise<void> => {
@@ -112,6 +117,7 @@ export class Connection implements Socket<unknown, unknown> {
 
   /** An `HttpError` closes with its status added to 4000, the range that is left to applications. */
   fail(error: unknown): void {
+    this.#hasFailed = true;
     const hint = error instanceof HttpError ? error.hint : undefined;
     if (hint === undefined && !(this.#isClosed && isAbort(error))) this.#exchange.report(error);
     if (error instanceof HttpError) this.close(4000 + error.status, hint ?? phraseOf(error.status));

@@ -58,7 +58,7 @@ export function events(declared: Readonly<Record<string, Step>>): Render {
   const steps = new Map(Object.entries(declared));
   return async (value, status, exchange) => {
     const { host, context } = exchange;
-    const flow = new Flow(value, exchange, {
+    const flow = new Flow(value, status, exchange, {
       text: (item) => eventText(item, steps, exchange),
       failed: (error) => errorText(error, exchange),
     });
@@ -76,6 +76,6 @@ export function events(declared: Readonly<Record<string, Step>>): Render {
     else if (out.readableLength === 0) beat();
     if (!context.res.values?.has("cache-control"))
       context.res.setHeader("cache-control", "no-cache, no-transform");
-    return { status, contentType: "text/event-stream; charset=utf-8", body };
+    return { status, contentType: "text/event-stream; charset=utf-8", body, isLive: true };
   };
 }

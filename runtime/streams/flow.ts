@@ -56,14 +56,25 @@ export class Flow {
   private readonly begun: Promise<void>;
   private isSent = false;
 
-  constructor(value: unknown, exchange: Exchange, format: Format) {
+  constructor(value: unknown, status: number, exchange: Exchange, format: Format) {
     const items = iteratorOf(value);
     this.exchange = exchange;
     this.format = format;
     let settle: { resolve(): void; reject(error: unknown): void };
     this.begun = new Promise((resolve, reject) => (settle = { resolve, reject }));
+    // A handler that waits for something may take long to notice that its client has left.
+    this.out.once("close", () => void exchange.conclude?.(false));
     this.ended = this.pump(items, () => settle.resolve())
-      .catch((error: unknown) => (this.isSent ? this.fail(error) : settle.reject(error)))
+      .then(async (isWhole) => {
+        // The end of the stream tells the client that the commit has passed.
+        await exchange.conclude?.(isWhole && status < 400);
+        this.out.end();
+      })
+      .catch(async (error: unknown) => {
+        await exchange.conclude?.(false);
+        if (this.isSent) this.fail(error);
+        else settle.reject(error);
+      })
       .finally(() => settle.resolve());
   }
 
@@ -77,12 +88,14 @@ export class Flow {
     return stream;
   }
 
-  private async pump(items: Items, begin: () => void): Promise<void> {
+  /** Tells whether the handler has run to its end. */
+  private async pump(items: Items, begin: () => void): Promise<boolean> {
     const { out } = this;
     try {
       for (let index = 0; out.writable; index++) {
         const next = await items.next();
-        if (next.done || !out.writable) break;
+        if (next.done) return true;
+        if (!out.writable) break;
         const hasRoom = out.write(this.format.text(next.value, index));
         // From here on, a failure comes after this item.
         this.isSent = true;
@@ -92,7 +105,7 @@ export class Flow {
     } finally {
       await items.return?.();
     }
-    out.end();
+    return false;
   }
 
   /** Other requests get their turn too, however quickly the client reads. */

@@ -1,4 +1,5 @@
 import type { Render } from "../endpoint.ts";
+import { HttpError } from "../http-error.ts";
 import { checked, outputCheck } from "../response/checked.ts";
 import type { Step } from "../schema/check.ts";
 import { toJson } from "../schema/json-text.ts";
@@ -9,7 +10,12 @@ export function lines(contentType: string, step: Step): Render {
   return async (value, status, exchange) => {
     const text = (item: unknown, index: number): string =>
       `${toJson(checked(step, item, outputCheck(exchange.host.coerce), `Line ${index + 1}`))}\n`;
-    return { status, contentType, body: await new Flow(value, exchange, { text }).body() };
+    return {
+      status,
+      contentType,
+      body: await new Flow(value, status, exchange, { text }).body(),
+      isLive: true,
+    };
   };
 }
 
@@ -20,7 +26,8 @@ export function collected(render: Render): Render {
       return render(value, status, exchange);
     const items: unknown[] = [];
     for await (const item of value as AsyncIterable<unknown>) {
-      if (exchange.request.signal.aborted) break;
+      // A handler that is stopped halfway must not commit. The status is the one that nginx logs.
+      if (exchange.request.signal.aborted) throw new HttpError(499, "The client has left");
       items.push(item);
     }
     return render(items, status, exchange);

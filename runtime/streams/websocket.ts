@@ -87,10 +87,20 @@ export function websocket<Context>(
     const socket = new Connection(exchange, steps, use);
     const running = (async () => await handler(Object.assign(context, { socket }) as Context))();
     await within(PATIENCE_MS, Promise.race([used, running]));
-    const ended = running.then(
-      () => socket.close(),
-      (error: unknown) => socket.fail(error),
-    );
+    const ended = running
+      .then(async () => {
+        await exchange.conclude?.(!socket.hasFailed);
+        socket.close();
+      })
+      .catch(async (error: unknown) => {
+        await exchange.conclude?.(false);
+        socket.fail(error);
+      });
+    // A handler may never notice that its socket has closed.
+    exchange.defer(async () => {
+      await within(host.config.timeouts.drain, ended);
+      await exchange.conclude?.(false);
+    });
     const end = (): Promise<void> => (
       socket.close(CLOSE.goingAway, "The server is closing"),
       ended
@@ -98,7 +108,7 @@ export function websocket<Context>(
     host.lingering.add(end);
     void ended.then(() => host.lingering.delete(end));
     if (host.closing) void end();
-    return { status, contentType: undefined, body: new Upgrade(socket, exchange) };
+    return { status, contentType: undefined, body: new Upgrade(socket, exchange), isLive: true };
   };
   return { handler: () => undefined, status: 101, outcomes: { 101: { render } } };
 }

@@ -1,0 +1,148 @@
+// What a request's transaction keeps must agree with what its client is told, whatever the kind of answer.
+
+import { once } from "node:events";
+import { pino } from "pino";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import WebSocket from "ws";
+import { sqlite } from "./support/library.ts";
+import { api, project as folder } from "./support/project.ts";
+import { send } from "./support/server.ts";
+
+/** Each handler stores its `how`. With `orphan`, the commit then fails. */
+const STORE = `const { how } = params;
+  await services.tx.insertInto("marks").values({ name: req.url, parent: how === "orphan" ? "none" : null }).execute();
+  res.setCookie("seen", "1");
+  if (how === "slow") await new Promise((resolve) => (process.emit("stored", resolve)));`;
+const handler = (rest, start = "async function (") =>
+  `${start}{ params, services, req, res, socket }) { ${STORE} ${rest} }`;
+const GENERATOR = "async function* (";
+const LATER = 'if (how === "throws") throw new Error("Late");';
+
+const file = folder().path("app.db");
+let createApp, app, place;
+
+async function listening(options) {
+  const own = createApp({ mode: "deployment", log: pino({ level: "silent" }), ...options });
+  return [own, await own.listen({ port: 0 })];
+}
+
+beforeAll(async () => {
+  const project = await api({
+    config: { database: `file:${file}` },
+    spec: `endpoints:
+      raw: { route: /raw/:how, raw: true }
+      file: { route: /file/:how, response: file }
+      events: { route: /events/:how, events: { tick: integer } }
+      lines: { route: /lines/:how, response_content_type: [application/x-ndjson, application/json], response: { type: array, items: integer } }
+      socket: { route: /socket/:how, websocket: { send: integer } }`,
+    handlers: {
+      raw: handler(
+        'return how === "throws" ? Response.error() : Response.json(1);',
+        "async function (_, ",
+      ),
+      file: handler('return new Blob(["1"]);'),
+      events: handler(
+        `yield { event: "tick", data: 1 }; ${LATER} if (how === "lies") yield { event: "tick", data: "a" };`,
+        GENERATOR,
+      ),
+      lines: handler(`yield 1; ${LATER}`, GENERATOR),
+      socket: handler(
+        `await socket.send(1); ${LATER} if (how === "lies") await socket.send("a"); if (how === "stays") for await (const _ of socket);`,
+      ),
+    },
+    files: {
+      "src/migrations/1.ts": `import { sql } from "kysely";
+        export const up = (db) => sql\`create table marks (name text primary key, parent text references marks deferrable initially deferred)\`.execute(db);`,
+      "conf/whelk_hasty.yaml": "server: { timeouts: { drain: 20ms } }",
+    },
+  }).generate();
+  ({ createApp } = await project.import("src/generated/app.ts"));
+  [app, place] = await listening();
+});
+afterAll(() => app.close());
+
+const isStored = (path) =>
+  sqlite.query(`file:${file}`, `select 1 from marks where name = '${path}'`).length > 0;
+const ask = ({ host, port }, target) => send({ host, port }, target);
+
+test.each([
+  ["GET /raw/passes", 200, true],
+  ["HEAD /raw/head", 200, true],
+  ["GET /raw/orphan", 409, false],
+  ["GET /raw/throws", 500, false],
+  ["GET /file/passes", 200, true],
+  ["HEAD /file/head", 200, true],
+  ["GET /file/orphan", 409, false],
+])("%s gets %i, and its row and cookie are kept: %s", async (target, status, isKept) => {
+  const answer = await ask(place, target);
+  expect([answer.status, isStored(target.split(" ")[1]), "set-cookie" in answer.headers]).toEqual([
+    status,
+    isKept,
+    isKept,
+  ]);
+});
+
+test.each([
+  ["/events/passes", true],
+  ["/events/throws", false],
+  ["/events/lies", false],
+  ["/events/orphan", false],
+  ["/lines/passes", true],
+  ["/lines/throws", false],
+  ["/lines/orphan", false],
+])("the stream %s ends well only if its row is kept: %s", async (path, isKept) => {
+  const endsWell = await ask(place, `GET ${path}`).then(
+    ({ text }) => !text.includes("event: error"),
+    () => false,
+  );
+  expect([endsWell, isStored(path)]).toEqual([isKept, isKept]);
+});
+
+test.each([
+  ["/socket/passes", 1000, true],
+  ["/socket/throws", 1011, false],
+  ["/socket/lies", 1011, false],
+  ["/socket/orphan", 4409, false],
+])("%s closes with %i, and its row is kept: %s", async (path, code, isKept) => {
+  const [closed] = await once(new WebSocket(place.url + path), "close");
+  expect([closed, isStored(path)]).toEqual([code, isKept]);
+});
+
+test("a list that is collected for a client who leaves keeps nothing", async () => {
+  const client = new AbortController();
+  const init = { headers: { accept: "application/json" }, signal: client.signal };
+  const request = new Request("http://localhost/lines/slow", init);
+  const answer = app.fetch(request);
+  const [goOn] = await once(process, "stored");
+  client.abort();
+  goOn();
+  expect([(await answer).status, isStored("/lines/slow")]).toEqual([499, false]);
+});
+
+test("closing the app waits for the commit of a download and of a socket", async () => {
+  const [own, at] = await listening();
+  const answer = ask(at, "GET /file/slow");
+  const [goOn] = await once(process, "stored");
+  const closed = own.close();
+  goOn();
+  await closed;
+  expect([(await answer).status, isStored("/file/slow")]).toEqual([200, true]);
+
+  const [other, { url }] = await listening();
+  await once(new WebSocket(`${url}/socket/stays`), "message");
+  await other.close();
+  expect(isStored("/socket/stays")).toBe(true);
+});
+
+test("a request that outlasts the drain is logged, and fails on the closed database", async () => {
+  const lines = [];
+  const log = pino({}, { write: (line) => lines.push(JSON.parse(line).msg) });
+  const [own] = await listening({ mode: "hasty", log });
+  const answer = own.fetch(new Request("http://localhost/raw/slow"));
+  const [goOn] = await once(process, "stored");
+  await own.close();
+  goOn();
+  expect([(await answer).status, isStored("/raw/slow")]).toEqual([500, false]);
+  expect(lines).toContain("Requests were still under way after 20 ms, and are cut off");
+  expect((await ask(place, "GET /file/after")).status).toBe(200);
+});
