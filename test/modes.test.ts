@@ -1,5 +1,6 @@
 import { beforeAll, expect, test } from "vitest";
 import { as, ENV, production } from "./support/production.ts";
+import { api } from "./support/project.ts";
 import { eventually, launch, send, start } from "./support/server.ts";
 
 let project;
@@ -62,4 +63,19 @@ test("no variable is read at generate time", async () => {
   const { code } = await project.whelk("generate", "--check");
   delete process.env.GREETING;
   expect(code).toBe(0);
+});
+
+test("a misnamed overlay gets a warning, and another file none", async () => {
+  const misnamed = [
+    "conf/config.test.yml",
+    "conf/test.yaml",
+    "conf/whelk.test.yaml",
+    "whelk_config.test.json",
+  ];
+  const others = ["conf/logging.yaml", "conf/whelk_test.yaml", "test.yaml"];
+  const { code, stderr } = await api({ spec: "endpoints: { get: { route: /, response: string } }" })
+    .write(Object.fromEntries([...misnamed, ...others].map((file) => [file, { settings: {} }])))
+    .whelk("generate", "--dry-run");
+  expect([code, stderr.match(/^\S+(?= warning)/gm)]).toEqual([0, misnamed]);
+  expect(stderr).toContain("rename it to conf/whelk_test.yaml");
 });

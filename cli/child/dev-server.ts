@@ -34,6 +34,10 @@ export class DevServer {
     this.tsx = tsx;
   }
 
+  get isUp(): boolean {
+    return isRunning(this.current);
+  }
+
   /** A spare has read tsconfig.json and package.json, so a change to those needs a `fresh` one. */
   async restart(turn: Turn, fresh: boolean): Promise<void> {
     clearTimeout(this.timer);

@@ -1,6 +1,7 @@
 // `whelk dev` starts each server ahead of its turn. This holds it back until then, and ends it with the command.
 
 import { once } from "node:events";
+import { sep } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { Mocks } from "../../generators/mock/mocks.ts";
 
@@ -8,10 +9,21 @@ export interface Turn {
   readonly mocks: Mocks | undefined;
 }
 
+/** The stack of such an error is all the loader's, and its message names the place. */
+function tellOfLoadError({ name, code, message }: NodeJS.ErrnoException): void {
+  if (name !== "TransformError" && code !== "ERR_MODULE_NOT_FOUND") return;
+  console.error(message.replaceAll(process.cwd() + sep, ""));
+  process.exit(1);
+}
+
 // A server's own workers come this way too.
 if (isMainThread && process.env["WHELK_GATE"]) {
   delete process.env["WHELK_GATE"];
   process.on("disconnect", () => process.exit(1));
+  process.on(
+    "uncaughtExceptionMonitor",
+    (error) => error instanceof Error && tellOfLoadError(error),
+  );
   const [{ mocks }] = (await once(process, "message")) as [Turn];
   process.channel?.unref();
   if (mocks) await (await import("./mock.ts")).mockStubs(mocks);

@@ -57,7 +57,7 @@ class Session {
     const hasNewCode = paths.some((path) => !SPEC.test(path));
     if (problems.failed) {
       warn([
-        this.server
+        this.server && (hasNewCode || this.server.isUp)
           ? "The server goes on with the last specs that had no error."
           : "Waiting for a change.",
       ]);

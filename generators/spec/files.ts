@@ -18,6 +18,10 @@ const CONFIG_NAME = /^(?:conf\/)?whelk_config\.(?:ya?ml|json)$/i;
 const PERL_CONFIG_NAME = /^(?:conf\/)?whelk_config\.pl$/;
 export const OVERLAY_NAME = /^(?:conf\/)?whelk_(?!config\.)([\w-]+)\.(?:ya?ml|json)$/i;
 
+/** Names that other frameworks give an overlay, and near misses of ours. */
+const OVERLAY_LOOKALIKE =
+  /^(?:(?:conf\/)?whelk(?:[._-]config)?[.-]|conf\/(?:config[._-])?)(development|test|deployment|production|staging)\.(?:ya?ml|json)$/i;
+
 export function configFolders(files: ProjectFiles): string[] {
   return [...files.list("conf"), ...files.list("")];
 }
@@ -49,6 +53,15 @@ export function configPath(files: ProjectFiles, problems: Problems): string | un
   return problems.add("foreign-syntax", perl, message);
 }
 
+export function warnOfOverlayLookalikes(files: ProjectFiles, problems: Problems): void {
+  for (const path of configFolders(files)) {
+    const mode = OVERLAY_LOOKALIKE.exec(path)?.[1]?.toLowerCase();
+    if (mode === undefined) continue;
+    const message = `This file is not read. If it is an overlay, rename it to conf/whelk_${mode}.yaml.`;
+    problems.add("unmounted-file", path, message);
+  }
+}
+
 /** Spec files by their name within `folder`. Editors' hidden files are passed over. */
 export function specFiles(files: ProjectFiles, folder: string): Map<string, string[]> {
   const byName = new Map<string, string[]>();
@@ -66,7 +79,9 @@ export function specFiles(files: ProjectFiles, folder: string): Map<string, stri
 /** Every file that may have a say in a run. */
 export function specPaths(files: ProjectFiles): string[] {
   return [
-    ...configFolders(files).filter((path) => CONFIG_NAME.test(path) || OVERLAY_NAME.test(path)),
+    ...configFolders(files).filter((path) =>
+      [CONFIG_NAME, OVERLAY_NAME, OVERLAY_LOOKALIKE].some((name) => name.test(path)),
+    ),
     ...["resources", "schemas"].flatMap((folder) => [...specFiles(files, folder).values()].flat()),
   ];
 }

@@ -7,6 +7,7 @@ import {
   onlyOne,
   SPEC_ENDING,
   specFiles,
+  warnOfOverlayLookalikes,
   type ProjectFiles,
 } from "./files.ts";
 import { checkFileName } from "./names.ts";
@@ -184,6 +185,7 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
     return problems.add("unsupported", config.spec_version.at, message);
   }
   const overlays = loader.overlays(config);
+  warnOfOverlayLookalikes(files, problems);
   for (const paths of specFiles(files, "schemas").values()) {
     for (const path of paths) loader.schemas.push(...(loader.file(path, schemaFile) ?? []));
   }

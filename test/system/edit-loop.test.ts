@@ -56,7 +56,12 @@ test("dev follows specs and handlers, outlives errors, mocks stubs and leaves no
   await answers('{"text":"two","more":2}');
 
   project.edit("src/handlers/api/hello.ts", '"two"', '"three');
-  await dev.waitFor(/The server has stopped/);
+  await dev.waitFor(
+    /^src\/handlers\/api\/hello.ts:\d+:\d+: .*string literal\nThe server has stopped/m,
+  );
+  project.edit("resources/api.yaml", "more: integer", "more: intgr");
+  await dev.waitFor(/intgr[^]*Waiting for a change/);
+  project.edit("resources/api.yaml", "intgr", "integer");
   project.edit("src/handlers/api/hello.ts", '"three', '"three"');
   await answers('{"text":"three","more":2}');
 
