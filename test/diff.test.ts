@@ -45,6 +45,12 @@ const SCHEMAS = {
     true,
     true,
   ],
+  shadowed: [
+    "{ oneOf: [{ enum: [a] }, string] }",
+    "{ oneOf: [{ enum: [a, b] }, string] }",
+    true,
+    false,
+  ],
   trimmed: [
     "{ type: string, minLength: 1 }",
     "{ type: string, minLength: 1, trim: true }",

@@ -6,6 +6,7 @@ import { api } from "./support/project.ts";
 import { kept, randomSchemas, REFUSED, valuesFor } from "./support/random-schemas.ts";
 import { schemaApp } from "./support/schemas.ts";
 import { Folder } from "../cli/disk.ts";
+import { changesBetween } from "../generators/diff/changes.ts";
 import { readProject } from "../generators/generate.ts";
 import { mocksOf } from "../generators/mock/mocks.ts";
 import { Problems } from "../generators/spec/problems.ts";
@@ -140,4 +141,9 @@ test("a mock answer fits its schema, wherever some random value does", async () 
       if (value !== undefined && (await fits(index, value))) missed.push({ schema, value });
   }
   expect(missed).toEqual([]);
+});
+
+test("no schema differs from itself", () => {
+  const read = () => readProject(new Folder(app.project.dir), new Problems());
+  expect(changesBetween(read(), read())).toEqual([]);
 });

@@ -138,10 +138,12 @@ export class SchemaComparer {
   }
 
   private values(old: Schema, now: Schema, { findings }: Level): void {
+    // A schema may refuse a value that it lists, as `oneOf` does with one that two members take.
+    const listed = new Map([...valuesIn(old), ...valuesIn(now)].map((one) => [toJson(one), one]));
     const missing = (from: Schema, to: Schema): string =>
-      valuesIn(from)
-        .filter((value) => faultIn(to, value) !== undefined)
-        .map(toJson)
+      [...listed]
+        .filter(([, one]) => faultIn(to, one) !== undefined && faultIn(from, one) === undefined)
+        .map(([text]) => text)
         .join(", ");
     const [lost, gained] = [missing(old, now), missing(now, old)];
     if (lost) findings.push({ field: "", effect: "tighter", message: `can no longer be ${lost}` });

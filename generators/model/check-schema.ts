@@ -7,6 +7,7 @@ import type { Json } from "../spec/tree.ts";
 import { faultIn, typeFault } from "./conform.ts";
 import { checkDiscriminator } from "./discriminator.ts";
 import type { NumberSchema, Schema } from "./schema.ts";
+import { checkShadows } from "./shadows.ts";
 import { childrenOf, isInView, isNullable, isRequired, resolve } from "./usage.ts";
 
 function numberConflict(schema: NumberSchema): string | undefined {
@@ -135,7 +136,10 @@ export function checkSchema(schema: Schema, problems: Problems): void {
   if (conflict)
     problems.add("unsatisfiable", schema.at, `No value can satisfy this schema. ${conflict}`);
   else checkValues(schema, problems);
-  if (schema.kind === "union") checkDiscriminator(schema, problems);
+  if (schema.kind === "union") {
+    checkDiscriminator(schema, problems);
+    checkShadows(schema, problems);
+  }
   if (
     schema.kind === "reference" &&
     schema.nullable === false &&
