@@ -60,8 +60,8 @@ export interface Host {
   readonly services: Record<string, unknown>;
   /** Each tells whether something that the app needs is in order. */
   readonly probes: (() => unknown)[];
-  /** Each is called when the app starts to close. A request that would never end adds one, which settles once it has. */
-  readonly lingering: Set<() => Promise<unknown>>;
+  /** Each is called when the app starts to close. A request that would never end adds one. */
+  readonly lingering: Set<() => void>;
   readonly underway: Underway;
   closing: boolean;
 }

@@ -1,12 +1,13 @@
 // What a request's transaction keeps must agree with what its client is told, whatever the kind of answer.
 
 import { once } from "node:events";
+import http from "node:http";
 import { pino } from "pino";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import WebSocket from "ws";
 import { sqlite } from "./support/library.ts";
 import { api, project as folder } from "./support/project.ts";
-import { send } from "./support/server.ts";
+import { eventually, send } from "./support/server.ts";
 
 /** Each handler stores its `how`. With `orphan`, the commit then fails. */
 const STORE = `const { how } = params;
@@ -18,6 +19,27 @@ const handler = (rest, start = "async function (") =>
 const GENERATOR = "async function* (";
 const LATER = 'if (how === "throws") throw new Error("Late");';
 
+/** Goes on until it is stopped, and its `finally` still needs the transaction. */
+const endless = (item) => `while (how.startsWith("endless")) {
+  let isStopped = true;
+  try { yield ${item}; await new Promise((resolve) => setTimeout(resolve, 5)); isStopped = false; }
+  finally { if (isStopped) { await services.tx.selectFrom("marks").selectAll().execute(); services.notes.push("finally"); } }
+}`;
+const WAITS =
+  'if (how === "waits") await new Promise((resolve) => (req.signal.onabort = resolve, process.emit("waiting")));';
+
+/** A second service beside `tx`, which tells how it was closed. */
+const NOTES = `// @ts-nocheck
+export const service = {
+  create: ({ req }) => [req.url],
+  close([url, ...notes], { ok }) {
+    process.emit("closed", url, [...notes, ok]);
+    if (url.endsWith("/unclosable")) throw new Error("Stuck");
+  },
+};`;
+const closings = {};
+process.on("closed", (url, notes) => (closings[url] ??= []).push(...notes));
+
 const file = folder().path("app.db");
 let createApp, app, place;
 
@@ -28,7 +50,7 @@ async function listening(options) {
 
 beforeAll(async () => {
   const project = await api({
-    config: { database: `file:${file}` },
+    config: { database: `file:${file}`, services: { notes: { scope: "request" } } },
     spec: `endpoints:
       raw: { route: /raw/:how, raw: true }
       file: { route: /file/:how, response: file }
@@ -37,15 +59,15 @@ beforeAll(async () => {
       socket: { route: /socket/:how, websocket: { send: integer } }`,
     handlers: {
       raw: handler(
-        'return how === "throws" ? Response.error() : Response.json(1);',
+        `${WAITS} return how === "throws" ? Response.error() : Response.json(1, { headers: { trailer: "X" } });`,
         "async function (_, ",
       ),
       file: handler('return new Blob(["1"]);'),
       events: handler(
-        `yield { event: "tick", data: 1 }; ${LATER} if (how === "lies") yield { event: "tick", data: "a" };`,
+        `yield { event: "tick", data: 1 }; ${LATER} if (how === "lies") yield { event: "tick", data: "a" }; ${endless('{ event: "tick", data: 2 }')} ${WAITS}`,
         GENERATOR,
       ),
-      lines: handler(`yield 1; ${LATER}`, GENERATOR),
+      lines: handler(`yield 1; ${LATER} ${endless(2)}`, GENERATOR),
       socket: handler(
         `await socket.send(1); ${LATER} if (how === "lies") await socket.send("a"); if (how === "stays") for await (const _ of socket);`,
       ),
@@ -53,6 +75,7 @@ beforeAll(async () => {
     files: {
       "src/migrations/1.ts": `import { sql } from "kysely";
         export const up = (db) => sql\`create table marks (name text primary key, parent text references marks deferrable initially deferred)\`.execute(db);`,
+      "src/services/notes.ts": NOTES,
       "conf/whelk_hasty.yaml": "server: { timeouts: { drain: 20ms } }",
     },
   }).generate();
@@ -87,6 +110,7 @@ test.each([
   ["/events/throws", false],
   ["/events/lies", false],
   ["/events/orphan", false],
+  ["/events/unclosable", false],
   ["/lines/passes", true],
   ["/lines/throws", false],
   ["/lines/orphan", false],
@@ -103,9 +127,52 @@ test.each([
   ["/socket/throws", 1011, false],
   ["/socket/lies", 1011, false],
   ["/socket/orphan", 4409, false],
+  ["/socket/unclosable", 1011, false],
 ])("%s closes with %i, and its row is kept: %s", async (path, code, isKept) => {
   const [closed] = await once(new WebSocket(place.url + path), "close");
   expect([closed, isStored(path)]).toEqual([code, isKept]);
+});
+
+test.each([
+  ["key", { "sec-websocket-key": "short" }],
+  ["version", { "sec-websocket-version": "12" }],
+  ["protocol", { "sec-websocket-protocol": "a, a" }],
+  ["token", { "sec-websocket-protocol": "a b" }],
+])("a handshake with a bad %s reaches no handler", async (name, bad) => {
+  const headers = {
+    connection: "upgrade",
+    upgrade: "websocket",
+    "sec-websocket-key": Buffer.alloc(16).toString("base64"),
+    "sec-websocket-version": "13",
+    ...bad,
+  };
+  const { host, port } = place;
+  const { status, body } = await send({ host, port }, `GET /socket/${name}`, { headers });
+  expect([status, body.error?.toLowerCase(), closings[`/socket/${name}`]]).toEqual([
+    400,
+    expect.stringContaining(Object.keys(bad)[0]),
+    undefined,
+  ]);
+});
+
+const inApp = (own, path, init) => own.fetch(new Request(`http://localhost${path}`, init));
+
+test.each(
+  ["events", "lines"].flatMap((kind) => [
+    [kind, "listen"],
+    [kind, "fetch"],
+  ]),
+)("a client leaves the %s of %s: the handler ends, and then its services", async (kind, way) => {
+  const [path, client] = [`/${kind}/endless-${way}`, new AbortController()];
+  const init = { signal: client.signal };
+  const answer = await (way === "fetch" ? inApp(app, path, init) : fetch(place.url + path, init));
+  await answer.body.getReader().read();
+  client.abort();
+  expect(await eventually(() => closings[path])).toEqual(["finally", false]);
+  expect([(await ask(place, `GET /file/${kind}-${way}`)).status, isStored(path)]).toEqual([
+    200,
+    false,
+  ]);
 });
 
 test("a list that is collected for a client who leaves keeps nothing", async () => {
@@ -134,11 +201,69 @@ test("closing the app waits for the commit of a download and of a socket", async
   expect(isStored("/socket/stays")).toBe(true);
 });
 
-test("a request that outlasts the drain is logged, and fails on the closed database", async () => {
+function logging() {
   const lines = [];
-  const log = pino({}, { write: (line) => lines.push(JSON.parse(line).msg) });
+  return [pino({}, { write: (line) => lines.push(JSON.parse(line).msg) }), lines];
+}
+
+test("closing the app ends an event stream that no one reads, with no wait for the drain", async () => {
+  const [log, lines] = logging();
+  const [own] = await listening({ log });
+  await inApp(own, "/events/waits");
+  await own.close();
+  expect([closings["/events/waits"]?.length, lines]).toEqual([1, []]);
+});
+
+test("past the drain, a list that no one reads is cut off", async () => {
+  const [own] = await listening({ mode: "hasty" });
+  const answer = await inApp(own, "/lines/endless-unread");
+  await own.close();
+  expect(closings["/lines/endless-unread"].at(-1)).toBe(false);
+  await expect(answer.text()).rejects.toThrow();
+});
+
+test.each(["fetch", "node"])(
+  "past the drain, the signal of a request through %s aborts",
+  async (way) => {
+    const [own] = await listening({ mode: "hasty" });
+    const server = http.createServer(own.node).listen(0, "127.0.0.1");
+    await once(server, "listening");
+    const path = `/raw/waits?${way}`;
+    const answer =
+      way === "fetch"
+        ? inApp(own, path)
+        : ask({ host: "127.0.0.1", port: server.address().port }, `GET ${path}`);
+    await once(process, "waiting");
+    await own.close();
+    expect([(await answer).status, isStored(path)]).toEqual([200, true]);
+    server.close();
+  },
+);
+
+test("an answer that its transport refuses is a logged 500", async () => {
+  const [log, lines] = logging();
+  const [own] = await listening({ log });
+  const server = http.createServer((req, res) => {
+    res.writeHead = () => {
+      delete res.writeHead;
+      throw new Error("Refused");
+    };
+    own.node(req, res);
+  });
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  const { status } = await ask(
+    { host: "127.0.0.1", port: server.address().port },
+    "GET /file/refused",
+  );
+  server.close();
+  await own.close();
+  expect([status, lines]).toEqual([500, ["api.file failed: Refused"]]);
+});
+
+test("a request that outlasts the drain is logged, and fails on the closed database", async () => {
+  const [log, lines] = logging();
   const [own] = await listening({ mode: "hasty", log });
-  const answer = own.fetch(new Request("http://localhost/raw/slow"));
+  const answer = inApp(own, "/raw/slow");
   const [goOn] = await once(process, "stored");
   await own.close();
   goOn();

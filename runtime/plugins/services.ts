@@ -101,7 +101,8 @@ async function scoped(
   exchange: Exchange,
   next: () => Promise<Answer>,
 ): Promise<Answer> {
-  const { context, host } = exchange;
+  // The database opens its own scope, around that of the user's services.
+  const { context, host, conclude: outer } = exchange;
   const open: Open[] = [];
   let isOver = false;
 
@@ -109,6 +110,7 @@ async function scoped(
     if (isOver) return;
     isOver = true;
     const errors = await close(open, ok);
+    await outer?.(ok && errors.length === 0).catch((error: unknown) => errors.push(error));
     host.underway.remove();
     errors.slice(ok ? 1 : 0).forEach((error) => exchange.report(error));
     if (!ok || errors.length === 0) return;

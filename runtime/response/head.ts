@@ -5,7 +5,7 @@ import type { OutgoingHeaders } from "../request/incoming.ts";
 import type { CookieOptions, ResponseInfo } from "../types.ts";
 
 /** The transport frames the body; a handler's word on that could only be wrong. */
-const FRAMING = new Set(["content-length", "transfer-encoding"]);
+const FRAMING = new Set(["content-length", "trailer", "transfer-encoding"]);
 
 /** The headers that a handler sets. */
 export class Head implements ResponseInfo {

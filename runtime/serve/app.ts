@@ -4,13 +4,16 @@ import type { AppOptions, Definition, Feature, Host } from "../definition.ts";
 import { HttpError } from "../http-error.ts";
 import type { Incoming } from "../request/incoming.ts";
 import { EmbeddedRequest } from "./embedded.ts";
-import { FetchRequest } from "./fetch.ts";
+import { HostedRequest } from "./hosted.ts";
 import { listenOnNode, type Address, type Listener, type ListenOptions } from "./listener.ts";
 import { createLogger } from "./logger.ts";
 import { within } from "./patience.ts";
 import { NodeRequest } from "./node.ts";
 import { Pipeline } from "./pipeline.ts";
 import { Underway } from "./underway.ts";
+
+/** For requests that are cut off to close their services, while those of the app are still open. */
+const TIDYING_MS = 250;
 
 /** By this, `serve` learns what only it needs to know. */
 export const parts: unique symbol = Symbol("parts");
@@ -143,11 +146,14 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     await lifecycle.settled();
     host.closing = true;
     const { drain } = host.config.timeouts;
-    const endings = [...host.lingering].map((end) => end());
-    const closed = listener?.close();
-    const ended = Promise.all([closed, ...endings]).then(() => host.underway.over());
-    if (!(await within(drain, ended)))
+    for (const leave of host.lingering) leave();
+    const closed = Promise.resolve(listener?.close());
+    const ended = closed.then(() => host.underway.over());
+    if (!(await within(drain, ended))) {
       host.log.warn("Requests were still under way after %d ms, and are cut off", drain);
+      for (const cut of host.underway.cuts) cut();
+      await within(TIDYING_MS, ended);
+    }
     await closed;
     await lifecycle.stop();
     host.closing = false;
@@ -159,8 +165,7 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     listen,
     close: () => (closing ??= shutDown()),
     node: (req, res, next) => handle(new EmbeddedRequest(req, res, host), next),
-    fetch: (request) =>
-      new Promise((respond) => handle(new FetchRequest(request, host.config.limits, respond))),
+    fetch: (request) => new Promise((respond) => handle(new HostedRequest(request, host, respond))),
     services: () => lifecycle.start().then(() => host.services as Services),
     [parts]: features,
   };

@@ -201,7 +201,14 @@ export class Exchange implements Receiver {
 
   send({ status, contentType, body }: Answer): void {
     this.host.underway.remove();
-    this.request.send(status, this.context.res.outgoing(contentType), body);
+    try {
+      this.request.send(status, this.context.res.outgoing(contentType), body);
+    } catch (error) {
+      this.report(error);
+      this.request.send(500, {}, undefined);
+      this.end();
+      return;
+    }
     if (typeof body === "object" && "finished" in body) void body.finished.then(() => this.end());
     else this.end();
   }

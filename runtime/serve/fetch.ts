@@ -44,13 +44,13 @@ export class FetchRequest implements Incoming {
   limits: Limits;
   readonly mount = "";
   readonly captures: unknown[] = [];
-  respond: ((response: Response) => void) | undefined;
+  respond: ((response: Response) => void) | undefined = undefined;
   readonly #request: Request;
   #signal: AbortSignal | undefined;
   #address: string | undefined;
   #origin: string | undefined;
 
-  constructor(request: Request, limits: Limits, respond?: (response: Response) => void) {
+  constructor(request: Request, limits: Limits) {
     const { url } = request;
     const fragment = url.indexOf("#");
     this.method = request.method;
@@ -60,7 +60,7 @@ export class FetchRequest implements Incoming {
       fragment < 0 ? url.length : fragment,
     );
     this.limits = limits;
-    this.respond = respond;
+
     this.#request = request;
   }
 
@@ -81,7 +81,7 @@ export class FetchRequest implements Incoming {
   }
 
   get signal(): AbortSignal {
-    return this.#signal ?? this.#request.signal;
+    return (this.#signal ??= this.firstSignal());
   }
 
   set signal(signal: AbortSignal) {
@@ -115,6 +115,10 @@ export class FetchRequest implements Incoming {
 
   send(status: number, headers: OutgoingHeaders, body: Body): void {
     this.respond?.(responseOf(this.method, status, headers, body));
+  }
+
+  protected firstSignal(): AbortSignal {
+    return this.#request.signal;
   }
 
   /** The address of the other end, which a plain `Request` does not tell. */

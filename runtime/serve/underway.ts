@@ -1,5 +1,7 @@
-/** Counts what `close` must wait for: requests with no answer yet, and those whose services are open. */
+/** Counts what `close` must wait for: requests with no answer yet, streams whose handlers run, and open services. */
 export class Underway {
+  /** Each is called if the time to wait runs out. */
+  readonly cuts = new Set<() => void>();
   private count = 0;
   private wake: (() => void) | undefined;
 

@@ -53,6 +53,7 @@ export class Connection implements Socket<unknown, unknown> {
   readonly #opened: Promise<WebSocket | undefined>;
   #open: (ws: WebSocket | undefined) => void = () => undefined;
   readonly #readers: (() => void)[] = [];
+  #isAttached = false;
   #isClosed = false;
   #hasFailed = false;
 
@@ -62,6 +63,7 @@ export class Connection implements Socket<unknown, unknown> {
     this.#onUse = onUse;
     this.#opened = new Promise((resolve) => (this.#open = resolve));
     exchange.defer(() => {
+      this.#hasFailed ||= !this.#isAttached;
       this.#open(undefined);
       this.#stop();
     });
@@ -141,6 +143,7 @@ export class Connection implements Socket<unknown, unknown> {
       if (!this.#isClosed) this.#receive(data, isBinary);
       if (this.#waiting.length >= MOST_WAITING && !this.#isClosed) ws.pause();
     });
+    this.#isAttached = true;
     this.#open(ws);
   }
 

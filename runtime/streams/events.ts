@@ -61,19 +61,15 @@ export function events(declared: Readonly<Record<string, Step>>): Render {
     const flow = new Flow(value, status, exchange, {
       text: (item) => eventText(item, steps, exchange),
       failed: (error) => errorText(error, exchange),
+      isResumable: true,
     });
     const { out } = flow;
     const body = await flow.body();
     const beat = (): unknown => out.writable && !out.writableNeedDrain && out.write(":\n\n");
     const timer = setInterval(beat, host.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
-    // A client reconnects by itself, to another server.
-    const end = (): Promise<void> => (out.end(), flow.ended);
-    host.lingering.add(end);
-    void flow.ended.then(() => host.lingering.delete(end));
     exchange.defer(() => clearInterval(timer));
-    if (host.closing) void end();
     // Some servers and proxies send the head only with the first bytes.
-    else if (out.readableLength === 0) beat();
+    if (out.readableLength === 0) beat();
     if (!context.res.values?.has("cache-control"))
       context.res.setHeader("cache-control", "no-cache, no-transform");
     return { status, contentType: "text/event-stream; charset=utf-8", body, isLive: true };

@@ -6,6 +6,7 @@ import { ResponseError } from "../response/checked.ts";
 import { Stream } from "../response/stream.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import { within } from "../serve/patience.ts";
+import { linger } from "./linger.ts";
 
 /** So long the head of an answer waits, in case the handler fails before its first item. */
 export const PATIENCE_MS = 250;
@@ -45,12 +46,13 @@ export interface Format {
   text(item: unknown, index: number): string;
   /** The last words after a failure. Without them, the answer is cut off. */
   failed?(error: unknown): string;
+  /** A client reconnects by itself, so a server that closes can end it at once. */
+  readonly isResumable?: true;
 }
 
 export class Flow {
   readonly out = new PassThrough();
-  /** Settles once the handler has ended, with its `finally`. */
-  readonly ended: Promise<void>;
+
   private readonly exchange: Exchange;
   private readonly format: Format;
   private readonly begun: Promise<void>;
@@ -62,9 +64,7 @@ export class Flow {
     this.format = format;
     let settle: { resolve(): void; reject(error: unknown): void };
     this.begun = new Promise((resolve, reject) => (settle = { resolve, reject }));
-    // A handler that waits for something may take long to notice that its client has left.
-    this.out.once("close", () => void exchange.conclude?.(false));
-    this.ended = this.pump(items, () => settle.resolve())
+    const ended = this.pump(items, () => settle.resolve())
       .then(async (isWhole) => {
         // The end of the stream tells the client that the commit has passed.
         await exchange.conclude?.(isWhole && status < 400);
@@ -76,6 +76,10 @@ export class Flow {
         else settle.reject(error);
       })
       .finally(() => settle.resolve());
+    linger(exchange, ended, {
+      leave: format.isResumable && (() => this.leave()),
+      cut: () => this.out.destroy(),
+    });
   }
 
   /** Rejects if the handler fails at once, when that can still be an answer of its own. */
@@ -86,6 +90,12 @@ export class Flow {
     // nginx would hold the items back.
     this.exchange.context.res.setHeader("x-accel-buffering", "no");
     return stream;
+  }
+
+  /** A client that is behind is not waited for. */
+  private leave(): void {
+    const timer = setTimeout(() => this.out.destroy(), PATIENCE_MS);
+    this.out.once("close", () => clearTimeout(timer)).end();
   }
 
   /** Tells whether the handler has run to its end. */

@@ -4,6 +4,7 @@ import type { ServerResponse } from "node:http";
 import { WebSocketServer } from "ws";
 import type { Endpoint, Layer, Render, Streamed } from "../endpoint.ts";
 import { isForeign } from "../features/origins.ts";
+import type { Incoming } from "../request/incoming.ts";
 import { failure } from "../response/failure.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import { IS_NODE } from "../serve/message.ts";
@@ -11,6 +12,23 @@ import { NodeRequest } from "../serve/node.ts";
 import { within } from "../serve/patience.ts";
 import { CLOSE, Connection, type Steps } from "./connection.ts";
 import { lasting, PATIENCE_MS } from "./flow.ts";
+import { linger } from "./linger.ts";
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** `ws` checks the same by RFC 6455, but only once the handler has begun. */
+function badHeaderOf(request: Incoming): string | undefined {
+  if (!/^[A-Za-z\d+/]{22}==$/.test(request.header("sec-websocket-key") ?? "")) return "Key";
+  if (!/^(?:8|13)$/.test(request.header("sec-websocket-version") ?? "")) return "Version";
+  const protocols =
+    request
+      .header("sec-websocket-protocol")
+      ?.split(",")
+      .map((name) => name.trim()) ?? [];
+  const isList =
+    protocols.every((name) => TOKEN.test(name)) && new Set(protocols).size === protocols.length;
+  return isList ? undefined : "Protocol";
+}
 
 /** Comes before the guards, which may read a cookie that another site has made the browser send. */
 export const upgradable: Layer = (exchange, next) => {
@@ -23,6 +41,11 @@ export const upgradable: Layer = (exchange, next) => {
   }
   if (!(request instanceof NodeRequest && IS_NODE))
     return refuse(501, "A WebSocket needs the server of Node");
+  const bad = badHeaderOf(request);
+  if (bad) {
+    context.res.setHeader("sec-websocket-version", "13");
+    return refuse(400, `Sec-WebSocket-${bad} is missing or malformed`);
+  }
   return isForeign(request, host)
     ? refuse(403, "Cross-site request refused")
     : lasting(exchange, next);
@@ -81,7 +104,7 @@ export function websocket<Context>(
   steps: Steps,
 ): Pick<Endpoint, "handler" | "status" | "outcomes"> {
   const render: Render = async (_, status, exchange) => {
-    const { context, host } = exchange;
+    const { context } = exchange;
     let use = (): void => undefined;
     const used = new Promise<void>((resolve) => (use = resolve));
     const socket = new Connection(exchange, steps, use);
@@ -96,18 +119,9 @@ export function websocket<Context>(
         await exchange.conclude?.(false);
         socket.fail(error);
       });
-    // A handler may never notice that its socket has closed.
-    exchange.defer(async () => {
-      await within(host.config.timeouts.drain, ended);
-      await exchange.conclude?.(false);
+    linger(exchange, ended, {
+      leave: () => socket.close(CLOSE.goingAway, "The server is closing"),
     });
-    const end = (): Promise<void> => (
-      socket.close(CLOSE.goingAway, "The server is closing"),
-      ended
-    );
-    host.lingering.add(end);
-    void ended.then(() => host.lingering.delete(end));
-    if (host.closing) void end();
     return { status, contentType: undefined, body: new Upgrade(socket, exchange), isLive: true };
   };
   return { handler: () => undefined, status: 101, outcomes: { 101: { render } } };

@@ -1,0 +1,39 @@
+import type { Exchange } from "../serve/exchange.ts";
+import { within } from "../serve/patience.ts";
+
+export interface Endings {
+  /** Called when the app starts to close, for an answer that would never end by itself. */
+  readonly leave?: (() => void) | undefined;
+  /** Called when the app can wait no longer. */
+  readonly cut?: () => void;
+}
+
+/**
+ * Has the app wait for a handler that runs beyond the head of its answer. One that does not notice
+ * the end of that answer has the time of a drain, and then its services close without it.
+ */
+export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }: Endings): void {
+  const { config, underway, lingering, closing } = exchange.host;
+  let isOver = false;
+
+  async function release(): Promise<void> {
+    if (isOver) return;
+    isOver = true;
+    underway.cuts.delete(cutOff);
+    if (leave) lingering.delete(leave);
+    await exchange.conclude?.(false);
+    underway.remove();
+  }
+
+  function cutOff(): void {
+    cut?.();
+    void release();
+  }
+
+  underway.add();
+  underway.cuts.add(cutOff);
+  if (leave) lingering.add(leave);
+  void ended.then(release);
+  exchange.defer(() => within(config.timeouts.drain, ended).then(release));
+  if (closing) leave?.();
+}
