@@ -2,8 +2,9 @@
 
 import { once } from "node:events";
 import http from "node:http";
+import net from "node:net";
 import { pino } from "pino";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import WebSocket from "ws";
 import { sqlite } from "./support/library.ts";
 import { api, project as folder } from "./support/project.ts";
@@ -222,52 +223,67 @@ test("past the drain, a list that no one reads is cut off", async () => {
   await expect(answer.text()).rejects.toThrow();
 });
 
-test.each(["fetch", "node"])(
-  "past the drain, the signal of a request through %s aborts",
-  async (way) => {
-    const [own] = await listening({ mode: "hasty" });
-    const server = http.createServer(own.node).listen(0, "127.0.0.1");
-    await once(server, "listening");
-    const path = `/raw/waits?${way}`;
-    const answer =
-      way === "fetch"
-        ? inApp(own, path)
-        : ask({ host: "127.0.0.1", port: server.address().port }, `GET ${path}`);
-    await once(process, "waiting");
-    await own.close();
-    expect([(await answer).status, isStored(path)]).toEqual([200, true]);
-    server.close();
-  },
-);
+async function hosting(listener) {
+  const server = http.createServer(listener).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  onTestFinished(() => server.close().closeAllConnections());
+  return [server, { host: "127.0.0.1", port: server.address().port }];
+}
+
+test("past the drain, a request through node is cut off, and one that was passed on is not", async () => {
+  const [own] = await listening({ mode: "hasty" });
+  const [, at] = await hosting((req, res) => own.node(req, res, () => process.emit("passed", res)));
+  const other = ask(at, "GET /other");
+  const [res] = await once(process, "passed");
+  const answer = ask(at, "GET /raw/waits").catch(({ code }) => code);
+  await once(process, "waiting");
+  await own.close();
+  res.end("Mine");
+  expect([await answer, closings["/raw/waits"], (await other).text]).toEqual([
+    "ECONNRESET",
+    [false],
+    "Mine",
+  ]);
+});
+
+test("a stream that begins once its host has stopped ends, and lets the host close", async () => {
+  const [own] = await listening();
+  const [server, at] = await hosting(own.node);
+  const client = net.connect(at);
+  const [socket] = await once(server, "connection");
+  client.resume().write("GET /events/endless-late HTTP/1.1\r\n");
+  await eventually(() => socket.bytesRead);
+  const stopped = once(server.close(), "close");
+  await own.close();
+  client.write("Host: a\r\n\r\n");
+  await stopped;
+  expect((await eventually(() => closings["/events/endless-late"])).at(-1)).toBe(false);
+});
 
 test("an answer that its transport refuses is a logged 500", async () => {
   const [log, lines] = logging();
   const [own] = await listening({ log });
-  const server = http.createServer((req, res) => {
+  const [, at] = await hosting((req, res) => {
     res.writeHead = () => {
       delete res.writeHead;
       throw new Error("Refused");
     };
     own.node(req, res);
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { status } = await ask(
-    { host: "127.0.0.1", port: server.address().port },
-    "GET /file/refused",
-  );
-  server.close();
+  const { status } = await ask(at, "GET /file/refused");
   await own.close();
   expect([status, lines]).toEqual([500, ["api.file failed: Refused"]]);
 });
 
-test("a request that outlasts the drain is logged, and fails on the closed database", async () => {
+test("a request that outlasts the drain is logged, and its services close without it", async () => {
   const [log, lines] = logging();
   const [own] = await listening({ mode: "hasty", log });
   const answer = inApp(own, "/raw/slow");
   const [goOn] = await once(process, "stored");
   await own.close();
+  expect(closings["/raw/slow"]).toEqual([false]);
   goOn();
-  expect([(await answer).status, isStored("/raw/slow")]).toEqual([500, false]);
+  expect([(await answer).status, isStored("/raw/slow")]).toEqual([503, false]);
   expect(lines).toContain("Requests were still under way after 20 ms, and are cut off");
   expect((await ask(place, "GET /file/after")).status).toBe(200);
 });

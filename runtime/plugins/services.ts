@@ -105,10 +105,17 @@ async function scoped(
   const { context, host, conclude: outer } = exchange;
   const open: Open[] = [];
   let isOver = false;
+  let isCut = false;
+
+  function cut(): void {
+    isCut = true;
+    void exchange.conclude?.(false);
+  }
 
   async function conclude(ok: boolean): Promise<void> {
     if (isOver) return;
     isOver = true;
+    host.underway.cuts.delete(cut);
     const errors = await close(open, ok);
     await outer?.(ok && errors.length === 0).catch((error: unknown) => errors.push(error));
     host.underway.remove();
@@ -123,7 +130,12 @@ async function scoped(
   context.services = Object.create(context.services) as object;
   try {
     await create(declared, context, context.services, host, open);
+    host.underway.cuts.add(cut);
     const answer = await next();
+    if (isCut) {
+      exchange.dropHeaders();
+      throw new HttpError(503, "The server has closed");
+    }
     if (!answer.isLive) await conclude(answer.status < 400);
     return answer;
   } catch (error) {

@@ -9,12 +9,16 @@ function cutOff(res: ServerResponse): void {
   else res.destroy();
 }
 
+/** Frees the source of a body that its caller neither reads nor cancels. */
+const dropped = new FinalizationRegistry<Stream>((stream) => stream.cancel());
+
 /** A body that is read no faster than its client takes it. A failure is logged, and cuts it off. */
 export class Stream implements Streamed {
   readonly length: number | undefined;
   readonly finished: Promise<boolean>;
   private readonly source: Readable;
-  private isCancelled = false;
+  /** It was cancelled before its end. */
+  private isCut = false;
 
   constructor(source: Readable, exchange: Exchange, length?: number) {
     this.source = source;
@@ -23,14 +27,14 @@ export class Stream implements Streamed {
       source.once("close", () => resolve(source.readableEnded)),
     );
     source.on("error", (error) => {
-      if (!this.isCancelled) exchange.report(error);
+      if (!this.isCut) exchange.report(error);
     });
     // Another answer may yet take the place of this one.
     exchange.defer(() => this.cancel());
   }
 
   cancel(): void {
-    this.isCancelled = true;
+    this.isCut ||= !this.source.readableEnded;
     this.source.destroy();
   }
 
@@ -48,8 +52,10 @@ export class Stream implements Streamed {
       undefined
     >;
     return new ReadableStream({
-      async pull(controller) {
+      start: (controller) => dropped.register(controller, this),
+      pull: async (controller) => {
         const { done, value } = await chunks.next();
+        if (this.isCut) throw new Error("The answer was cut off");
         if (done) controller.close();
         else controller.enqueue(typeof value === "string" ? Buffer.from(value) : value);
       },

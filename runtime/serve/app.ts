@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import type { AppOptions, Definition, Feature, Host } from "../definition.ts";
 import { HttpError } from "../http-error.ts";
 import type { Incoming } from "../request/incoming.ts";
-import { EmbeddedRequest } from "./embedded.ts";
+import { EmbeddedRequest, isStraggler } from "./embedded.ts";
 import { HostedRequest } from "./hosted.ts";
 import { listenOnNode, type Address, type Listener, type ListenOptions } from "./listener.ts";
 import { createLogger } from "./logger.ts";
@@ -106,6 +106,7 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
   const lifecycle = new Lifecycle(features);
   let listening: Promise<Listener> | undefined;
   let closing: Promise<void> | undefined;
+  let hasClosed = false;
 
   function handle(request: Incoming, next?: () => void): void {
     if (lifecycle.isRunning) {
@@ -130,6 +131,7 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
 
   async function listen(place: ListenOptions = {}): Promise<Address> {
     if (listening) throw new Error("The app is already listening");
+    hasClosed = false;
     listening = lifecycle.start().then(() => openListener(place));
     try {
       return (await listening).address;
@@ -160,11 +162,27 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     listening = closing = undefined;
   }
 
+  function close(): Promise<void> {
+    hasClosed = true;
+    return (closing ??= shutDown());
+  }
+
+  function node(req: IncomingMessage, res: ServerResponse, next?: () => void): void {
+    const request = new EmbeddedRequest(req, res, host);
+    const passOn = (): void => {
+      request.isOurs = false;
+      next?.();
+    };
+    handle(request, next && passOn);
+    // It has opened the app again, and no one else will close that.
+    if (hasClosed && isStraggler(req)) void Promise.resolve(closing).then(close);
+  }
+
   return {
     log: host.log,
     listen,
-    close: () => (closing ??= shutDown()),
-    node: (req, res, next) => handle(new EmbeddedRequest(req, res, host), next),
+    close,
+    node,
     fetch: (request) => new Promise((respond) => handle(new HostedRequest(request, host, respond))),
     services: () => lifecycle.start().then(() => host.services as Services),
     [parts]: features,

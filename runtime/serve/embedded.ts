@@ -24,8 +24,15 @@ function bytesOf({ body, headers }: Decorated): Buffer {
   return Buffer.from(typeof body === "string" ? body : stringify(body as ParsedUrlQueryInput));
 }
 
+/** Whether a request came over a connection that a stopped server still had open. */
+export function isStraggler({ socket }: IncomingMessage): boolean {
+  return (socket as { server?: { listening: boolean } } | undefined)?.server?.listening === false;
+}
+
 /** A request of another server, whose middleware may have read its body and set headers. */
 export class EmbeddedRequest extends NodeRequest {
+  /** False once it has been passed on. */
+  isOurs = true;
   readonly #req: Decorated;
   readonly #res: ServerResponse;
   readonly #wasRead: boolean;
@@ -35,6 +42,11 @@ export class EmbeddedRequest extends NodeRequest {
     this.#req = req;
     this.#res = res;
     this.#wasRead = req.readableEnded;
+    const { cuts } = host.underway;
+    const cut = (): unknown => this.isOurs && !res.headersSent && res.destroy();
+    if (res.destroyed) return;
+    cuts.add(cut);
+    res.once("close", () => cuts.delete(cut));
   }
 
   override get mount(): string {

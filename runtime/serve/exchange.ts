@@ -10,6 +10,7 @@ import { renderFailure, renderResult } from "../response/render.ts";
 import { simple } from "../response/simple.ts";
 import type { BaseContext, Failure } from "../types.ts";
 import type { UrlParts } from "../url.ts";
+import { isAbort } from "./causes.ts";
 import { readInput, type Receiver } from "./input.ts";
 
 export type UrlFor = (name: string, parts?: UrlParts) => string;
@@ -30,6 +31,9 @@ export interface Context extends BaseContext {
 }
 
 const NOTHING = Object.freeze({});
+
+/** The status is the one that nginx logs. */
+export const ABORTED = failure(499, "The request was aborted");
 
 /** The errors that Whelk itself may send, always in the wrapper's shape. */
 const OWN_STATUSES = [400, 401, 403, 406, 413, 415, 429, 500, 501, 503];
@@ -149,6 +153,7 @@ export class Exchange implements Receiver {
     const { res } = this.context;
     if (!(error instanceof HttpError)) {
       this.dropHeaders();
+      if (isAbort(error) && this.request.signal.aborted) return this.refusal(ABORTED);
       this.report(error);
       return this.refusal(failure(500));
     }

@@ -10,30 +10,53 @@ function onAbort(signal: AbortSignal, react: () => void): void {
 
 /** A request through `app.fetch`. Its signal stands in for the connection that the app cannot see. */
 export class HostedRequest extends FetchRequest {
+  readonly #request: Request;
   readonly #host: Host;
-  #cut: (() => void) | undefined;
-  #isAnswered = false;
+  readonly #cut = (): void => this.#control().abort();
+  #controller: AbortController | undefined;
 
   constructor(request: Request, host: Host, respond: (response: Response) => void) {
     super(request, host.config.limits);
+    this.#request = request;
     this.#host = host;
     this.respond = respond;
+    host.underway.cuts.add(this.#cut);
+  }
+
+  override readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
+    let isDone = false;
+    const finish: typeof done = (body) => {
+      if (isDone) return;
+      isDone = true;
+      done(body);
+    };
+    onAbort(this.firstSignal(), () => finish(new Error("The body broke off")));
+    super.readBytes(limit, finish);
+  }
+
+  override chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
+    const pipe = new TransformStream<Uint8Array, Uint8Array>();
+    return this.#request.body?.pipeThrough(pipe, { signal: this.firstSignal() }) ?? [];
   }
 
   override send(status: number, headers: OutgoingHeaders, body: Body): void {
-    this.#isAnswered = true;
-    if (this.#cut) this.#host.underway.cuts.delete(this.#cut);
+    this.#host.underway.cuts.delete(this.#cut);
     super.send(status, headers, body);
+    // It holds the response, which could then never be collected.
+    this.respond = undefined;
     // A host whose client has left need not cancel the body.
     if (typeof body === "object" && "cancel" in body)
-      onAbort(super.firstSignal(), () => body.cancel());
+      onAbort(this.firstSignal(), () => body.cancel());
   }
 
   protected override firstSignal(): AbortSignal {
-    const [given, controller] = [super.firstSignal(), new AbortController()];
-    if (this.#isAnswered) return given;
-    onAbort(given, () => controller.abort(given.reason));
-    this.#host.underway.cuts.add((this.#cut = () => controller.abort()));
-    return controller.signal;
+    return this.#control().signal;
+  }
+
+  #control(): AbortController {
+    if (this.#controller) return this.#controller;
+    const [{ signal }, controller] = [this.#request, new AbortController()];
+    onAbort(signal, () => controller.abort(signal.reason));
+    return (this.#controller = controller);
   }
 }

@@ -61,17 +61,11 @@ export class NodeRequest implements Incoming {
     if (this.#signal) return this.#signal;
     const controller = new AbortController();
     const res = this.#res;
-    const { cuts } = this.#host.underway;
     const abortIfCut = (): void => {
-      cuts.delete(abortIfCut);
       if (!res.writableFinished) controller.abort();
     };
-    if (res.destroyed || res.writableFinished) {
-      abortIfCut();
-    } else {
-      cuts.add(abortIfCut);
-      res.once("close", abortIfCut);
-    }
+    if (res.destroyed) abortIfCut();
+    else res.once("close", abortIfCut);
     return (this.#signal = controller.signal);
   }
 

@@ -6,8 +6,9 @@ import { phraseOf } from "../response/failure.ts";
 import { Check, type Step } from "../schema/check.ts";
 import { messageOf } from "../schema/faults.ts";
 import { toJson } from "../schema/json-text.ts";
+import { isAbort } from "../serve/causes.ts";
 import type { Exchange } from "../serve/exchange.ts";
-import { DEFAULT_HEARTBEAT_MS, isAbort } from "./flow.ts";
+import { DEFAULT_HEARTBEAT_MS } from "./flow.ts";
 
 /** A WebSocket, as its handler has it. To iterate gives the checked messages, until it closes. */
 export interface Socket<Received, Sent> extends AsyncIterable<Received> {

@@ -67,7 +67,9 @@ export function events(declared: Readonly<Record<string, Step>>): Render {
     const body = await flow.body();
     const beat = (): unknown => out.writable && !out.writableNeedDrain && out.write(":\n\n");
     const timer = setInterval(beat, host.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
-    exchange.defer(() => clearInterval(timer));
+    const rest = (): void => clearInterval(timer);
+    exchange.defer(rest);
+    void flow.ended.then(rest);
     // Some servers and proxies send the head only with the first bytes.
     if (out.readableLength === 0) beat();
     if (!context.res.values?.has("cache-control"))

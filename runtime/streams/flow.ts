@@ -4,6 +4,7 @@ import { PassThrough } from "node:stream";
 import type { Layer } from "../endpoint.ts";
 import { ResponseError } from "../response/checked.ts";
 import { Stream } from "../response/stream.ts";
+import { isAbort } from "../serve/causes.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import { within } from "../serve/patience.ts";
 import { linger } from "./linger.ts";
@@ -24,11 +25,6 @@ export const lasting: Layer = (exchange, next) => {
   exchange.defer(abort);
   return next();
 };
-
-/** What a handler throws when it stops because its signal has aborted. */
-export function isAbort(error: unknown): boolean {
-  return error instanceof Error && error.name === "AbortError";
-}
 
 type Items = AsyncIterator<unknown> | Iterator<unknown>;
 
@@ -52,6 +48,8 @@ export interface Format {
 
 export class Flow {
   readonly out = new PassThrough();
+  /** Settles once the handler has ended, with its `finally`. */
+  readonly ended: Promise<void>;
 
   private readonly exchange: Exchange;
   private readonly format: Format;
@@ -64,7 +62,7 @@ export class Flow {
     this.format = format;
     let settle: { resolve(): void; reject(error: unknown): void };
     this.begun = new Promise((resolve, reject) => (settle = { resolve, reject }));
-    const ended = this.pump(items, () => settle.resolve())
+    this.ended = this.pump(items, () => settle.resolve())
       .then(async (isWhole) => {
         // The end of the stream tells the client that the commit has passed.
         await exchange.conclude?.(isWhole && status < 400);
@@ -76,7 +74,7 @@ export class Flow {
         else settle.reject(error);
       })
       .finally(() => settle.resolve());
-    linger(exchange, ended, {
+    linger(exchange, this.ended, {
       leave: format.isResumable && (() => this.leave()),
       cut: () => this.out.destroy(),
     });

@@ -3,6 +3,7 @@ import { HttpError } from "../http-error.ts";
 import { checked, outputCheck } from "../response/checked.ts";
 import type { Step } from "../schema/check.ts";
 import { toJson } from "../schema/json-text.ts";
+import { ABORTED } from "../serve/exchange.ts";
 import { Flow } from "./flow.ts";
 
 /** NDJSON: each item of a list on a line of its own. */
@@ -26,8 +27,8 @@ export function collected(render: Render): Render {
       return render(value, status, exchange);
     const items: unknown[] = [];
     for await (const item of value as AsyncIterable<unknown>) {
-      // A handler that is stopped halfway must not commit. The status is the one that nginx logs.
-      if (exchange.request.signal.aborted) throw new HttpError(499, "The client has left");
+      // A handler that is stopped halfway must not commit.
+      if (exchange.request.signal.aborted) throw new HttpError(ABORTED.status, ABORTED.message);
       items.push(item);
     }
     return render(items, status, exchange);

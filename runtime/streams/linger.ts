@@ -1,5 +1,4 @@
 import type { Exchange } from "../serve/exchange.ts";
-import { within } from "../serve/patience.ts";
 
 export interface Endings {
   /** Called when the app starts to close, for an answer that would never end by itself. */
@@ -15,10 +14,12 @@ export interface Endings {
 export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }: Endings): void {
   const { config, underway, lingering, closing } = exchange.host;
   let isOver = false;
+  let timer: NodeJS.Timeout | undefined;
 
   async function release(): Promise<void> {
     if (isOver) return;
     isOver = true;
+    clearTimeout(timer);
     underway.cuts.delete(cutOff);
     if (leave) lingering.delete(leave);
     await exchange.conclude?.(false);
@@ -34,6 +35,8 @@ export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }:
   underway.cuts.add(cutOff);
   if (leave) lingering.add(leave);
   void ended.then(release);
-  exchange.defer(() => within(config.timeouts.drain, ended).then(release));
+  exchange.defer(() => {
+    if (!isOver) timer = setTimeout(() => void release(), config.timeouts.drain);
+  });
   if (closing) leave?.();
 }
