@@ -147,7 +147,7 @@ test("shutdown ends streams and sockets in good order", async () => {
   expect(await Promise.all([own.stop(), socket.closed, events.text()])).toEqual([
     0,
     "1001 The server is closing",
-    OPENING,
+    `${OPENING}:closing\n\n`,
   ]);
   expect(own.output).toContain("ticks ended after wait");
   expect(own.output).not.toContain("failed");

@@ -3,6 +3,7 @@
 import type { Config } from "../spec/config-keys.ts";
 import type { Settings } from "../spec/late.ts";
 import type { Problems } from "../spec/problems.ts";
+import { mayBeFile } from "./media.ts";
 import { fixedPath } from "./openapi-settings.ts";
 import type { Endpoint, Guard } from "./project.ts";
 
@@ -53,7 +54,7 @@ function baseOf(
 }
 
 function corsOf(
-  { cors, log }: Config,
+  { cors, log, static: folders }: Config,
   { endpoints, problems }: Surroundings,
 ): Settings | undefined {
   if (!cors || !cors.origins) return undefined;
@@ -67,9 +68,15 @@ function corsOf(
   const declared = endpoints.flatMap(({ responses }) =>
     responses.flatMap((response) => response.headers.map(({ name }) => name)),
   );
+  const sendsFiles =
+    folders ||
+    endpoints.some(({ responses }) =>
+      responses.some(({ body }) => typeof body !== "string" && mayBeFile(body)),
+    );
   const own = [
     "Retry-After",
     "WWW-Authenticate",
+    ...(sendsFiles ? ["Content-Disposition", "Content-Range", "ETag"] : []),
     ...((log?.request_id ?? log?.access) ? ["X-Request-Id"] : []),
   ];
   return {

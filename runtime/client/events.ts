@@ -8,7 +8,12 @@ export function events(parsers: Readonly<Record<string, Parse>> = {}): Reader {
   const byName = new Map(Object.entries(parsers));
   return async function* (response) {
     const found: EventSourceMessage[] = [];
-    const parser = createParser({ onEvent: (message) => found.push(message) });
+    const parser = createParser({
+      onEvent: (message) => found.push(message),
+      onComment(text) {
+        if (text === "closing") found.push({ event: "error", data: '"The server is closing"' });
+      },
+    });
     for await (const chunk of chunksOf(response)) {
       parser.feed(chunk);
       for (const { event = "message", data: json, id } of found.splice(0)) {

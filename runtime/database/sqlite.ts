@@ -1,5 +1,3 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import {
   CompiledQuery,
@@ -9,6 +7,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
+import { temporaryFolder } from "../files/temporary.ts";
 import { fileOf, type Access, type Engine } from "./engine.ts";
 import { DatabaseError, refuseStream } from "./errors.ts";
 import { PortableCompiler } from "./sqlite-compiler.ts";
@@ -131,15 +130,6 @@ class Adapter extends SqliteAdapter {
   }
 }
 
-const scratches = new Set<string>();
-
-function remove(folder: string): void {
-  scratches.delete(folder);
-  rmSync(folder, { recursive: true, force: true });
-}
-
-process.on("exit", () => scratches.forEach(remove));
-
 export const engine: Engine = {
   dialect: (access, job) => ({
     createAdapter: () => new Adapter(),
@@ -148,11 +138,7 @@ export const engine: Engine = {
     createQueryCompiler: () => new PortableCompiler(),
   }),
   scratch() {
-    const folder = mkdtempSync(join(tmpdir(), "whelk-db-"));
-    scratches.add(folder);
-    return Promise.resolve({
-      url: `file:${join(folder, "test.db")}`,
-      drop: () => Promise.resolve(remove(folder)),
-    });
+    const { path, remove } = temporaryFolder("whelk-db-");
+    return Promise.resolve({ url: `file:${join(path, "test.db")}`, drop: remove });
   },
 };

@@ -37,7 +37,7 @@ export function compression({ threshold }: CompressionSettings): FeatureMaker {
         Buffer.byteLength(body) < threshold
       )
         return answer;
-      res.vary("Accept-Encoding");
+      res.setHeader("vary", "Accept-Encoding");
       const encoding = encodingFor(exchange.request.header("accept-encoding") ?? "identity");
       if (encoding === undefined) return answer;
       const packed = await (encoding === "br"

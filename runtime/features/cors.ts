@@ -33,7 +33,7 @@ export function cors(settings: CorsSettings): FeatureMaker {
     res.setHeader("access-control-allow-methods", methods);
     res.setHeader("access-control-max-age", Math.floor((settings.maxAge ?? 600_000) / 1000));
     if (headers) res.setHeader("access-control-allow-headers", headers);
-    if (!settings.headers) res.vary("Access-Control-Request-Headers");
+    if (!settings.headers) res.setHeader("vary", "Access-Control-Request-Headers");
   }
 
   return () => ({
@@ -45,7 +45,7 @@ export function cors(settings: CorsSettings): FeatureMaker {
           ? await exchange.settle(next)
           : { status: 204, contentType: undefined, body: undefined };
       const origin = isOpen ? "*" : (exchange.request.header("origin") ?? "");
-      if (!isOpen) res.vary("Origin");
+      if (!isOpen) res.setHeader("vary", "Origin");
       if (!origins.has(origin)) return answer;
       res.setHeader("access-control-allow-origin", origin);
       if (settings.credentials) res.setHeader("access-control-allow-credentials", "true");

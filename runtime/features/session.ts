@@ -6,6 +6,7 @@ import { defaults, seal, unseal } from "iron-webcrypto";
 import type { FeatureMaker } from "../definition.ts";
 import { Cookies } from "../request/cookies.ts";
 import { checked, outputCheck } from "../response/checked.ts";
+import type { Head } from "../response/head.ts";
 import type { Step } from "../schema/check.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import { listed, sameSiteOnly } from "./origins.ts";
@@ -36,6 +37,9 @@ interface Contents {
   readonly json: string;
 }
 
+/** A Cache-Control that lets a shared cache keep the answer. */
+const SHARED = /^(?!.*\b(?:private|no-store)\b).*\b(?:public|s-maxage|max-age)\b/i;
+
 const SHORTEST_SECRET = 32;
 /** Browsers drop a longer cookie without a word. */
 const LONGEST_COOKIE = 4096;
@@ -65,11 +69,15 @@ class CookieSession implements Session<unknown> {
   data: unknown;
   expires = 0;
   isChanged = false;
+  /** An older secret sealed it. */
+  isStale = false;
   #wasCleared = false;
+  readonly #res: Head;
   readonly #step: Step;
   readonly #settings: SessionSettings;
 
-  constructor(step: Step, settings: SessionSettings) {
+  constructor(step: Step, settings: SessionSettings, res: Head) {
+    this.#res = res;
     this.#step = step;
     this.#settings = settings;
   }
@@ -83,12 +91,14 @@ class CookieSession implements Session<unknown> {
       cookie.length + sealedLength(contentsOf(data, expires)) >= LONGEST_COOKIE
     )
       throw new Error("The session is too large for a cookie");
+    this.#res.tooLate?.("its session");
     this.data = data;
     this.expires = expires;
     this.isChanged = true;
   }
 
   clear(): void {
+    this.#res.tooLate?.("its session");
     this.data = undefined;
     this.isChanged = this.#wasCleared = true;
   }
@@ -110,8 +120,8 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
   const id = idOf(secret);
   const byId = Object.fromEntries(secrets.map((one) => [idOf(one), one]));
 
-  async function load({ request }: Exchange, step: Step): Promise<CookieSession> {
-    const loaded = new CookieSession(step, settings);
+  async function load({ request, context }: Exchange, step: Step): Promise<CookieSession> {
+    const loaded = new CookieSession(step, settings, context.res);
     const sealed = new Cookies(request).get(settings.cookie);
     if (typeof sealed !== "string") return loaded;
     const contents = (await unseal(sealed, byId, defaults).catch(() => undefined)) as
@@ -119,13 +129,13 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     if (contents?.v !== 1 || contents.expires <= Date.now()) return loaded;
     const check = outputCheck(true);
     const data = step(JSON.parse(contents.json), check, undefined);
-    // One that an older secret sealed is sealed again, so that the secret can go.
+
     return check.faults.length > 0
       ? loaded
       : Object.assign(loaded, {
           data,
           expires: contents.expires,
-          isChanged: sealed.split("*")[1] !== id,
+          isStale: sealed.split("*")[1] !== id,
         });
   }
 
@@ -165,7 +175,12 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
         Object.assign(exchange.context, { session: current });
         const answer = await exchange.settle(next);
         if (answer.status >= 400) current.rollBack();
-        if (current.isChanged) await save(current, exchange, secret);
+        // Sealed anew, so that the old secret can go; but a shared cache must not hand it to others.
+        const renews =
+          current.isStale &&
+          answer.status < 400 &&
+          !SHARED.test(String(exchange.context.res.values?.get("cache-control")));
+        if (current.isChanged || renews) await save(current, exchange, secret);
         return answer;
       });
     },

@@ -1,7 +1,7 @@
 import { openAsBlob } from "node:fs";
-import { mkdtemp, open, rm, type FileHandle } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { open, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
+import { temporaryFolder, type Temporary } from "../files/temporary.ts";
 import type { Exchange } from "../serve/exchange.ts";
 
 /** A larger file goes to disk. */
@@ -18,7 +18,7 @@ function harmless(name: string): string {
 /** Holds the uploads of one request, until it has its answer. */
 export class Spool {
   private readonly exchange: Exchange;
-  private folder: Promise<string> | undefined;
+  private folder: Temporary | undefined;
   private count = 0;
 
   constructor(exchange: Exchange) {
@@ -52,11 +52,8 @@ export class Spool {
   }
 
   private async create(): Promise<{ path: string; handle: FileHandle }> {
-    this.folder ??= mkdtemp(join(tmpdir(), "whelk-")).then((folder) => {
-      this.exchange.defer(() => rm(folder, { recursive: true, force: true }));
-      return folder;
-    });
-    const path = join(await this.folder, String(++this.count));
+    if (!this.folder) this.exchange.defer((this.folder = temporaryFolder("whelk-")).remove);
+    const path = join(this.folder.path, String(++this.count));
     return { path, handle: await open(path, "wx", 0o600) };
   }
 }

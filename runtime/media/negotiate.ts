@@ -7,8 +7,7 @@ import { failure } from "../response/failure.ts";
 import type { Exchange } from "../serve/exchange.ts";
 
 function preferred(types: readonly string[], { request, context }: Exchange): string | undefined {
-  if (!String(context.res.values?.get("vary")).split(", ").includes("Accept"))
-    context.res.vary("Accept");
+  context.res.setHeader("vary", "Accept");
   // All text is UTF-8, which a client may ask for in so many words.
   const accept =
     request

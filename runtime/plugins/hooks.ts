@@ -36,9 +36,14 @@ function started(hook: UserHook<never, never>): Layer {
 function finishing(hooks: readonly UserHook<never, never>[]): Layer {
   const inward = hooks.filter((hook) => "after" in hook).reverse();
   return async (exchange, next) => {
-    const answer = await exchange.settle(next);
-    for (const hook of inward)
-      await hook.after?.(exchange.context as never, { status: answer.status });
+    let answer = await exchange.settle(next);
+    for (const hook of inward) {
+      try {
+        await hook.after?.(exchange.context as never, { status: answer.status });
+      } catch (error) {
+        answer = exchange.answerFor(error);
+      }
+    }
     return answer;
   };
 }

@@ -7,12 +7,30 @@ import type { CookieOptions, ResponseInfo } from "../types.ts";
 /** The transport frames the body; a handler's word on that could only be wrong. */
 const FRAMING = new Set(["content-length", "trailer", "transfer-encoding"]);
 
+/** Cookies add up, and so does what an answer depends on. Any other value replaces the old one. */
+function merged(name: string, old: HeaderValue, value: HeaderValue): HeaderValue {
+  const both = [old, value].flat().map(String);
+  if (name === "set-cookie") return both;
+  return name === "vary"
+    ? [
+        ...new Set(
+          both
+            .join()
+            .split(",")
+            .map((one) => one.trim()),
+        ),
+      ].join(", ")
+    : value;
+}
+
 /** The headers that a handler sets. */
 export class Head implements ResponseInfo {
   /** By lower-case name, as given. Most responses have none. */
   values: Map<string, HeaderValue> | undefined;
   /** Present where the app has secrets. */
   declare sign?: (name: string, value: string) => string;
+  /** Present once the head is out while its handler still runs. */
+  declare tooLate?: (what: string) => void;
 
   setHeader(name: string, given: HeaderValue): void {
     const lower = name.toLowerCase();
@@ -24,9 +42,10 @@ export class Head implements ResponseInfo {
     validateHeaderName(name);
     validateHeaderValue(name, String(value));
     if (FRAMING.has(lower)) return;
+    this.tooLate?.(name);
     this.values ??= new Map();
-    const cookies = lower === "set-cookie" ? this.values.get(lower) : undefined;
-    this.values.set(lower, cookies === undefined ? value : [cookies, value].flat().map(String));
+    const old = this.values.get(lower);
+    this.values.set(lower, old === undefined ? value : merged(lower, old, value));
   }
 
   setCookie(name: string, value: string, { signed, ...options }: CookieOptions = {}): void {
@@ -35,11 +54,6 @@ export class Head implements ResponseInfo {
       throw new TypeError('A signed cookie needs "session.secrets" in the config');
     const settings: SerializeOptions = { path: "/", httpOnly: true, sameSite: "lax", ...options };
     this.setHeader("set-cookie", stringifySetCookie(name, text, settings));
-  }
-
-  /** Says that the answer depends on a request header. */
-  vary(name: string): void {
-    this.setHeader("vary", [this.values?.get("vary") ?? [], name].flat().join(", "));
   }
 
   setAll(headers: HeaderValues | undefined): void {

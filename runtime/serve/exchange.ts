@@ -10,6 +10,7 @@ import { renderFailure, renderResult } from "../response/render.ts";
 import { simple } from "../response/simple.ts";
 import type { BaseContext, Failure } from "../types.ts";
 import type { UrlParts } from "../url.ts";
+import { answerWithin } from "./arounds.ts";
 import { isAbort } from "./causes.ts";
 import { readInput, type Receiver } from "./input.ts";
 
@@ -124,9 +125,8 @@ export class Exchange implements Receiver {
   answer(endpoint: Endpoint): Answer | Promise<Answer> {
     const { around } = this.style.wrapper;
     const arounds = around ? [...(this.arounds ?? []), around] : this.arounds;
-    const result = arounds
-      ? this.callWithin(arounds, endpoint)
-      : endpoint.handler(this.context as never);
+    if (arounds) return answerWithin(arounds, endpoint, this);
+    const result = endpoint.handler(this.context as never);
     if (!isThenable(result)) return renderResult(result, endpoint, this);
     return Promise.resolve(result).then((value) => renderResult(value, endpoint, this));
   }
@@ -204,38 +204,30 @@ export class Exchange implements Receiver {
     );
   }
 
-  send({ status, contentType, body }: Answer): void {
-    this.host.underway.remove();
+  send({ status, contentType, body, isLive }: Answer): void {
+    const { res, log } = this.context;
     try {
-      this.request.send(status, this.context.res.outgoing(contentType), body);
+      this.request.send(status, res.outgoing(contentType), body);
     } catch (error) {
       this.report(error);
-      this.request.send(500, {}, undefined);
-      this.end();
-      return;
+      this.request.send(500, {}, (body = undefined));
     }
+    if (isLive)
+      res.tooLate = (what) =>
+        log.warn("%s set %s after its stream had begun", this.endpoint?.name, what);
     if (typeof body === "object" && "finished" in body) void body.finished.then(() => this.end());
     else this.end();
+    this.host.underway.remove();
   }
 
   private end(): void {
     this.isOver = true;
     if (!this.deferred) return;
     for (const cleanUp of this.deferred.splice(0).reverse()) {
-      new Promise((resolve) => resolve(cleanUp())).catch((error: unknown) => this.report(error));
+      this.host.underway.add();
+      void new Promise((resolve) => resolve(cleanUp()))
+        .catch((error: unknown) => this.report(error))
+        .then(() => this.host.underway.remove());
     }
-  }
-
-  private async callWithin(
-    [outer, ...inner]: readonly Around[],
-    endpoint: Endpoint,
-  ): Promise<unknown> {
-    if (!outer) return await endpoint.handler(this.context as never);
-    return await outer(this.context, () => {
-      const result = this.callWithin(inner, endpoint);
-      // One that forgets to wait for it must not bring the process down.
-      result.catch(() => undefined);
-      return result;
-    });
   }
 }

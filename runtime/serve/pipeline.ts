@@ -99,7 +99,14 @@ export class Pipeline {
     const path = pathOf(request);
     const found = this.router.find(request.method, path, request.captures);
     if (!isList(found) || found.length > 0) return found;
-    return this.fallbacks.map((fallback) => fallback(request.method, path)).find(Boolean) ?? found;
+    // A preflight asks about another method.
+    const asked =
+      request.method === "OPTIONS" ? request.header("access-control-request-method") : undefined;
+    const resource = this.fallbacks
+      .map((fallback) => fallback(asked ?? request.method, path))
+      .find(Boolean);
+    if (!resource) return found;
+    return asked === undefined ? resource : [resource];
   }
 
   private open(request: Incoming, found: Found): Exchange {

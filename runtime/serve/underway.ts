@@ -1,4 +1,4 @@
-/** Counts what `close` must wait for: requests with no answer yet, streams whose handlers run, and open services. */
+/** Counts what `close` must wait for: requests with no answer yet, streams whose handlers run, open services and clean-ups. */
 export class Underway {
   /** Each is called if the time to wait runs out. */
   readonly cuts = new Set<() => void>();

@@ -121,9 +121,9 @@ export class Connection implements Socket<unknown, unknown> {
   /** An `HttpError` closes with its status added to 4000, the range that is left to applications. */
   fail(error: unknown): void {
     this.#hasFailed = true;
-    const hint = error instanceof HttpError ? error.hint : undefined;
-    if (hint === undefined && !(this.#isClosed && isAbort(error))) this.#exchange.report(error);
-    if (error instanceof HttpError) this.close(4000 + error.status, hint ?? phraseOf(error.status));
+    if (!(this.#isClosed && isAbort(error))) this.#exchange.report(error);
+    if (error instanceof HttpError)
+      this.close(4000 + error.status, error.hint ?? phraseOf(error.status));
     else this.close(CLOSE.failed, phraseOf(500));
   }
 

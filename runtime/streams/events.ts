@@ -61,7 +61,8 @@ export function events(declared: Readonly<Record<string, Step>>): Render {
     const flow = new Flow(value, status, exchange, {
       text: (item) => eventText(item, steps, exchange),
       failed: (error) => errorText(error, exchange),
-      isResumable: true,
+      // An EventSource passes over a comment, and reconnects to another server.
+      farewell: ":closing\n\n",
     });
     const { out } = flow;
     const body = await flow.body();

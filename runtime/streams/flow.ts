@@ -42,8 +42,8 @@ export interface Format {
   text(item: unknown, index: number): string;
   /** The last words after a failure. Without them, the answer is cut off. */
   failed?(error: unknown): string;
-  /** A client reconnects by itself, so a server that closes can end it at once. */
-  readonly isResumable?: true;
+  /** The last words of a server that closes. Without them, it waits for the end. */
+  readonly farewell?: string;
 }
 
 export class Flow {
@@ -55,6 +55,9 @@ export class Flow {
   private readonly format: Format;
   private readonly begun: Promise<void>;
   private isSent = false;
+  /** The handler has run to its end, and its client was not told otherwise. */
+  private isWhole = false;
+  private hasLeft = false;
 
   constructor(value: unknown, status: number, exchange: Exchange, format: Format) {
     const items = iteratorOf(value);
@@ -63,9 +66,9 @@ export class Flow {
     let settle: { resolve(): void; reject(error: unknown): void };
     this.begun = new Promise((resolve, reject) => (settle = { resolve, reject }));
     this.ended = this.pump(items, () => settle.resolve())
-      .then(async (isWhole) => {
+      .then(async () => {
         // The end of the stream tells the client that the commit has passed.
-        await exchange.conclude?.(isWhole && status < 400);
+        await exchange.conclude?.(this.isWhole && status < 400);
         this.out.end();
       })
       .catch(async (error: unknown) => {
@@ -75,7 +78,7 @@ export class Flow {
       })
       .finally(() => settle.resolve());
     linger(exchange, this.ended, {
-      leave: format.isResumable && (() => this.leave()),
+      leave: () => this.leave(),
       cut: () => this.out.destroy(),
     });
   }
@@ -92,18 +95,20 @@ export class Flow {
 
   /** A client that is behind is not waited for. */
   private leave(): void {
-    const timer = setTimeout(() => this.out.destroy(), PATIENCE_MS);
-    this.out.once("close", () => clearTimeout(timer)).end();
+    const { out, format } = this;
+    if (format.farewell === undefined || this.isWhole || !out.writable) return;
+    this.hasLeft = true;
+    const timer = setTimeout(() => out.destroy(), PATIENCE_MS);
+    out.once("close", () => clearTimeout(timer)).end(format.farewell);
   }
 
-  /** Tells whether the handler has run to its end. */
-  private async pump(items: Items, begin: () => void): Promise<boolean> {
+  private async pump(items: Items, begin: () => void): Promise<void> {
     const { out } = this;
     try {
       for (let index = 0; out.writable; index++) {
         const next = await items.next();
-        if (next.done) return true;
-        if (!out.writable) break;
+        this.isWhole = next.done === true && !this.hasLeft;
+        if (next.done || !out.writable) break;
         const hasRoom = out.write(this.format.text(next.value, index));
         // From here on, a failure comes after this item.
         this.isSent = true;
@@ -113,7 +118,6 @@ export class Flow {
     } finally {
       await items.return?.();
     }
-    return false;
   }
 
   /** Other requests get their turn too, however quickly the client reads. */

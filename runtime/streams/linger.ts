@@ -1,8 +1,8 @@
 import type { Exchange } from "../serve/exchange.ts";
 
 export interface Endings {
-  /** Called when the app starts to close, for an answer that would never end by itself. */
-  readonly leave?: (() => void) | undefined;
+  /** Called when the app starts to close. */
+  readonly leave: () => void;
   /** Called when the app can wait no longer. */
   readonly cut?: () => void;
 }
@@ -21,7 +21,7 @@ export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }:
     isOver = true;
     clearTimeout(timer);
     underway.cuts.delete(cutOff);
-    if (leave) lingering.delete(leave);
+    lingering.delete(leave);
     await exchange.conclude?.(false);
     underway.remove();
   }
@@ -33,10 +33,10 @@ export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }:
 
   underway.add();
   underway.cuts.add(cutOff);
-  if (leave) lingering.add(leave);
+  lingering.add(leave);
   void ended.then(release);
   exchange.defer(() => {
     if (!isOver) timer = setTimeout(() => void release(), config.timeouts.drain);
   });
-  if (closing) leave?.();
+  if (closing) leave();
 }

@@ -1,3 +1,4 @@
+import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { isJson, essenceOf } from "../client/shape.ts";
 import type { ClientOptions } from "../client/types.ts";
 import { toJson } from "../schema/json-text.ts";
@@ -33,6 +34,14 @@ export interface TestClient<Api, Services> extends Record<
 
 const ORIGIN = "http://localhost";
 
+/** As the global `fetch` does, it leaves the headers as they came. */
+async function unpacked(response: Response): Promise<Response> {
+  const encoding = response.headers.get("content-encoding");
+  if (!response.body || (encoding !== "gzip" && encoding !== "br")) return response;
+  const unpack = encoding === "br" ? brotliDecompressSync : gunzipSync;
+  return new Response(unpack(await response.arrayBuffer()), response);
+}
+
 async function answerOf(response: Response): Promise<TestAnswer> {
   const { status, headers } = response;
   const text = await response.text();
@@ -46,7 +55,8 @@ export function buildTestClient<Api, Services, Auth>(
   options: TestOptions<Auth> & { readonly prefix?: string },
 ): TestClient<Api, Services> {
   const cookies = new CookieJar();
-  const send = (request: Request): Promise<Response> => cookies.around(request, app.fetch);
+  const send = (request: Request): Promise<Response> =>
+    cookies.around(request, app.fetch).then(unpacked);
 
   async function sendRaw(
     method: string,
