@@ -10,12 +10,18 @@ import { eventually } from "./support/server.ts";
 
 const SLEEP = '(await import("node:timers/promises")).setTimeout';
 
+v8.setFlagsFromString("--expose-gc");
+const collect = vm.runInNewContext("gc");
+
 let project, createApp, app, lines;
 beforeAll(async () => {
   project = await api({
-    config: { server: { timeouts: { drain: "50ms" } } },
+    config: { guards: { slow: {} }, server: { timeouts: { drain: "50ms" } } },
     spec: `endpoints:
       raw: { route: /raw, raw: true }
+      plain: { route: /plain, raw: true, limits: { timeout: 10s } }
+      guarded: { route: /guarded, guards: [slow], response: string }
+      reads: { route: POST /reads, request_content_type: multipart/form-data, request: { type: object, properties: { file: file } }, events: { tick: integer } }
       waits: { route: /waits, response: boolean }
       late: { route: /late, response: boolean }
       json: { route: POST /json, request: string, response: string }
@@ -23,11 +29,16 @@ beforeAll(async () => {
       events: { route: /events, events: { tick: integer } }`,
     handlers: {
       raw: `() => new Response(new ReadableStream({ start: (out) => [1, 2, 3].forEach((byte) => out.enqueue(new Uint8Array(65536).fill(byte))), cancel: () => void process.emit("cancelled") }))`,
+      plain: `(request) => (process.emit("request", new WeakRef(request)), new Response("Hi"))`,
+      guarded: `() => "Ran"`,
+      reads: `async function* ({ body }) { yield { event: "tick", data: 1 }; await new Promise((resolve) => process.once("go", resolve)); process.emit("read", await body.file.text().catch(String)); }`,
       waits: `async ({ req }) => ${SLEEP}(60_000, true, { signal: req.signal })`,
       late: `async ({ req }) => (await new Promise((resolve) => setImmediate(() => process.emit("late", resolve))), req.signal.aborted)`,
       events: `async function* () { yield { event: "tick", data: 1 }; await ${SLEEP}(10); yield { event: "tick", data: 2 }; }`,
     },
     files: {
+      "src/guards/slow.ts": `export const guard = () => new Promise((resolve) => setImmediate(() => process.emit("guarding", resolve)));`,
+      "conf/whelk_patient.yaml": "server: { timeouts: { drain: 10s } }",
       "src/unread.ts": `import { createApp } from "./generated/app.ts";
         console.log((await createApp().fetch(new Request("http://localhost/events"))).status);`,
     },
@@ -79,12 +90,37 @@ test("past the drain, a signal is aborted however late it is read", async () => 
 });
 
 test("the source of a body that is dropped unread is freed", async () => {
-  v8.setFlagsFromString("--expose-gc");
-  const collect = vm.runInNewContext("gc");
   let isFreed = false;
   process.once("cancelled", () => (isFreed = true));
   await ask("/raw").then(() => undefined);
   expect(await eventually(() => (collect(), isFreed))).toBe(true);
+});
+
+test.each(["fetch", "listen"])("the Request of a raw route is freed, through %s", async (way) => {
+  const { url } = await app.listen({ port: 0 });
+  const [[request]] = await Promise.all([
+    once(process, "request"),
+    (way === "fetch" ? ask("/plain") : fetch(`${url}/plain`)).then((answer) => answer.text()),
+  ]);
+  await app.close();
+  expect(await eventually(() => (collect(), !request.deref()))).toBe(true);
+});
+
+test("a guard that outlasts the drain lets no handler begin", async () => {
+  const answer = ask("/guarded");
+  const [pass] = await once(process, "guarding");
+  await app.close();
+  pass(true);
+  expect((await answer).status).toBe(503);
+});
+
+test("an upload outlasts its client, for as long as the handler of a stream runs", async () => {
+  app = createApp({ mode: "patient" });
+  const [body, text] = [new FormData(), "a".repeat(200_000)];
+  body.set("file", new File([text], "a"));
+  await (await ask("/reads", { method: "POST", body })).body.cancel();
+  setTimeout(() => process.emit("go"), 100);
+  expect((await once(process, "read"))[0].length).toBe(text.length);
 });
 
 test("an event stream that ends unread lets the process exit", async () => {

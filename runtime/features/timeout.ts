@@ -1,6 +1,7 @@
 import type { FeatureMaker } from "../definition.ts";
 import type { Answer } from "../endpoint.ts";
 import { HttpError } from "../http-error.ts";
+import { following } from "../serve/signals.ts";
 
 export interface TimeoutSettings {
   /** In milliseconds. Without it, only endpoints with a timeout of their own have one. */
@@ -14,10 +15,7 @@ export function timeout({ handler }: TimeoutSettings): FeatureMaker {
       const { endpoint, request } = exchange;
       const limit = endpoint?.timeout ?? handler;
       if (limit === undefined) return next();
-      const controller = new AbortController();
-      const { signal } = request;
-      if (signal.aborted) controller.abort();
-      else signal.addEventListener("abort", () => controller.abort());
+      const controller = following(request.signal);
       request.signal = controller.signal;
       return new Promise<Answer>((resolve, reject) => {
         const timer = setTimeout(() => {

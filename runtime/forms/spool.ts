@@ -15,7 +15,7 @@ function harmless(name: string): string {
   return last === "." || last === ".." ? "" : last;
 }
 
-/** Holds the uploads of one request, until it has its answer. */
+/** Holds the uploads of one request, until it has its answer and its handler has ended. */
 export class Spool {
   private readonly exchange: Exchange;
   private folder: Temporary | undefined;
@@ -52,7 +52,10 @@ export class Spool {
   }
 
   private async create(): Promise<{ path: string; handle: FileHandle }> {
-    if (!this.folder) this.exchange.defer((this.folder = temporaryFolder("whelk-")).remove);
+    if (!this.folder) {
+      const { remove } = (this.folder = temporaryFolder("whelk-"));
+      this.exchange.defer(() => Promise.resolve(this.exchange.released).then(remove));
+    }
     const path = join(this.folder.path, String(++this.count));
     return { path, handle: await open(path, "wx", 0o600) };
   }

@@ -6,11 +6,14 @@ import { contentError, tooLarge } from "../request/refusal.ts";
 import { ResponseError } from "../response/checked.ts";
 import { Stream } from "../response/stream.ts";
 import { baseOf } from "../serve/pipeline.ts";
+import { following } from "../serve/signals.ts";
 
 const read: BodyReader = ({ request, host, context }, accept, refuse) => {
   if (request.wasParsed)
     context.log.warn("A body parser in front has taken the exact bytes of a raw route's body");
-  const { method, limits, signal } = request;
+  const { method, limits } = request;
+  // Node keeps a `Request`'s signal until that is collected, so no listener of it may lead back there.
+  const { signal } = following(request.signal);
   request.readBytes(limits.body, (bytes) => {
     if (bytes instanceof Error) return refuse(contentError("incomplete body"));
     if (!bytes) return refuse(tooLarge(limits.body));

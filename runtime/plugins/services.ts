@@ -105,12 +105,7 @@ async function scoped(
   const { context, host, conclude: outer } = exchange;
   const open: Open[] = [];
   let isOver = false;
-  let isCut = false;
-
-  function cut(): void {
-    isCut = true;
-    void exchange.conclude?.(false);
-  }
+  const cut = (): void => void exchange.conclude?.(false);
 
   async function conclude(ok: boolean): Promise<void> {
     if (isOver) return;
@@ -132,10 +127,7 @@ async function scoped(
     await create(declared, context, context.services, host, open);
     host.underway.cuts.add(cut);
     const answer = await next();
-    if (isCut) {
-      exchange.dropHeaders();
-      throw new HttpError(503, "The server has closed");
-    }
+    exchange.throwIfCut();
     if (!answer.isLive) await conclude(answer.status < 400);
     return answer;
   } catch (error) {

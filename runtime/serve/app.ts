@@ -153,7 +153,7 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     const ended = closed.then(() => host.underway.over());
     if (!(await within(drain, ended))) {
       host.log.warn("Requests were still under way after %d ms, and are cut off", drain);
-      for (const cut of host.underway.cuts) cut();
+      host.underway.cutOff();
       await within(TIDYING_MS, ended);
     }
     await closed;

@@ -66,8 +66,11 @@ export class Exchange implements Receiver {
   standing: Map<string, HeaderValue> | undefined;
   /** Closes the request's services, if it has any. Only the first call counts, and it rejects only if `ok`. */
   declare conclude?: (ok: boolean) => Promise<void>;
+  /** For a stream, settles once its handler has ended or is given up. */
+  declare released?: Promise<void>;
   private deferred: (() => unknown)[] | undefined;
   private isOver = false;
+  private readonly overruns: number;
 
   constructor(
     host: Host,
@@ -77,6 +80,7 @@ export class Exchange implements Receiver {
     urlFor: UrlFor,
   ) {
     host.underway.add();
+    this.overruns = host.underway.overruns;
     this.host = host;
     this.request = request;
     this.style = style;
@@ -123,12 +127,20 @@ export class Exchange implements Receiver {
 
   /** Runs the handler, and renders what it gives. */
   answer(endpoint: Endpoint): Answer | Promise<Answer> {
+    this.throwIfCut();
     const { around } = this.style.wrapper;
     const arounds = around ? [...(this.arounds ?? []), around] : this.arounds;
     if (arounds) return answerWithin(arounds, endpoint, this);
     const result = endpoint.handler(this.context as never);
     if (!isThenable(result)) return renderResult(result, endpoint, this);
     return Promise.resolve(result).then((value) => renderResult(value, endpoint, this));
+  }
+
+  /** A request that the app has closed without must neither begin its work nor succeed. */
+  throwIfCut(): void {
+    if (this.overruns === this.host.underway.overruns) return;
+    this.dropHeaders();
+    throw new HttpError(503, "The server has closed");
   }
 
   /** The answer that `next` gives, or the one for its error. */

@@ -2,11 +2,7 @@ import type { Host } from "../definition.ts";
 import type { Body } from "../endpoint.ts";
 import type { OutgoingHeaders } from "../request/incoming.ts";
 import { FetchRequest } from "./fetch.ts";
-
-function onAbort(signal: AbortSignal, react: () => void): void {
-  if (signal.aborted) react();
-  else signal.addEventListener("abort", react);
-}
+import { following, onAbort } from "./signals.ts";
 
 /** A request through `app.fetch`. Its signal stands in for the connection that the app cannot see. */
 export class HostedRequest extends FetchRequest {
@@ -54,9 +50,6 @@ export class HostedRequest extends FetchRequest {
   }
 
   #control(): AbortController {
-    if (this.#controller) return this.#controller;
-    const [{ signal }, controller] = [this.#request, new AbortController()];
-    onAbort(signal, () => controller.abort(signal.reason));
-    return (this.#controller = controller);
+    return (this.#controller ??= following(this.#request.signal));
   }
 }

@@ -2,6 +2,8 @@
 export class Underway {
   /** Each is called if the time to wait runs out. */
   readonly cuts = new Set<() => void>();
+  /** How often it has. */
+  overruns = 0;
   private count = 0;
   private wake: (() => void) | undefined;
 
@@ -11,6 +13,11 @@ export class Underway {
 
   remove(): void {
     if (--this.count === 0) this.wake?.();
+  }
+
+  cutOff(): void {
+    this.overruns++;
+    for (const cut of this.cuts) cut();
   }
 
   /** For one caller at a time. */

@@ -7,6 +7,7 @@ import { Stream } from "../response/stream.ts";
 import { isAbort } from "../serve/causes.ts";
 import type { Exchange } from "../serve/exchange.ts";
 import { within } from "../serve/patience.ts";
+import { following } from "../serve/signals.ts";
 import { linger } from "./linger.ts";
 
 /** So long the head of an answer waits, in case the handler fails before its first item. */
@@ -17,12 +18,9 @@ export const DEFAULT_HEARTBEAT_MS = 15_000;
 /** Aborts the request's signal however the answer ends, so that a handler which waits can stop. */
 export const lasting: Layer = (exchange, next) => {
   const { request } = exchange;
-  const controller = new AbortController();
-  const abort = (): void => controller.abort();
-  if (request.signal.aborted) abort();
-  request.signal.addEventListener("abort", abort);
+  const controller = following(request.signal);
   request.signal = controller.signal;
-  exchange.defer(abort);
+  exchange.defer(() => controller.abort());
   return next();
 };
 

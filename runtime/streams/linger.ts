@@ -14,6 +14,8 @@ export interface Endings {
 export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }: Endings): void {
   const { config, underway, lingering, closing } = exchange.host;
   let isOver = false;
+  let tell = (): void => undefined;
+  exchange.released = new Promise((resolve) => (tell = resolve));
   let timer: NodeJS.Timeout | undefined;
 
   async function release(): Promise<void> {
@@ -23,6 +25,7 @@ export function linger(exchange: Exchange, ended: Promise<void>, { leave, cut }:
     underway.cuts.delete(cutOff);
     lingering.delete(leave);
     await exchange.conclude?.(false);
+    tell();
     underway.remove();
   }
 
