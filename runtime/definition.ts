@@ -60,7 +60,7 @@ export interface Host {
   readonly services: Record<string, unknown>;
   /** Each tells whether something that the app needs is in order. */
   readonly probes: (() => unknown)[];
-  /** Each is called when the app starts to close. A request that would never end adds one. */
+  /** Each is called when the app starts to close. Streams and WebSockets add them. */
   readonly lingering: Set<() => void>;
   readonly underway: Underway;
   closing: boolean;

@@ -2,9 +2,9 @@
 
 import { once } from "node:events";
 import fs from "node:fs";
-import { pino } from "pino";
 import { beforeAll, beforeEach, expect, onTestFinished, test } from "vitest";
 import WebSocket from "ws";
+import { logging } from "./support/log.ts";
 import { api, project as folder } from "./support/project.ts";
 import { eventually, send, start } from "./support/server.ts";
 
@@ -61,8 +61,7 @@ beforeAll(async () => {
   ({ createTestClient } = await project.import("src/generated/testing.ts"));
 });
 beforeEach(() => {
-  lines = [];
-  log = pino({}, { write: (line) => lines.push(JSON.parse(line).msg) });
+  [log, lines] = logging();
 });
 
 async function serving(mode) {

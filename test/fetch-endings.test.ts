@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import v8 from "node:v8";
 import vm from "node:vm";
-import { pino } from "pino";
 import { beforeAll, beforeEach, expect, test } from "vitest";
+import { logging } from "./support/log.ts";
 import { api, run } from "./support/project.ts";
 import { eventually } from "./support/server.ts";
 
@@ -13,7 +13,7 @@ const SLEEP = '(await import("node:timers/promises")).setTimeout';
 v8.setFlagsFromString("--expose-gc");
 const collect = vm.runInNewContext("gc");
 
-let project, createApp, app, lines;
+let project, createApp, app, log, lines;
 beforeAll(async () => {
   project = await api({
     config: { guards: { slow: {} }, server: { timeouts: { drain: "50ms" } } },
@@ -46,8 +46,8 @@ beforeAll(async () => {
   ({ createApp } = await project.import("src/generated/app.ts"));
 });
 beforeEach(() => {
-  lines = [];
-  app = createApp({ log: pino({}, { write: (line) => lines.push(line) }) });
+  [log, lines] = logging();
+  app = createApp({ log });
 });
 
 const ask = (path, init) => app.fetch(new Request(`http://localhost${path}`, init));

@@ -7,6 +7,7 @@ import { pino } from "pino";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import WebSocket from "ws";
 import { sqlite } from "./support/library.ts";
+import { logging } from "./support/log.ts";
 import { api, project as folder } from "./support/project.ts";
 import { eventually, send } from "./support/server.ts";
 
@@ -201,11 +202,6 @@ test("closing the app waits for the commit of a download and of a socket", async
   await other.close();
   expect(isStored("/socket/stays")).toBe(true);
 });
-
-function logging() {
-  const lines = [];
-  return [pino({}, { write: (line) => lines.push(JSON.parse(line).msg) }), lines];
-}
 
 test("closing the app ends an event stream that no one reads, with no wait for the drain", async () => {
   const [log, lines] = logging();

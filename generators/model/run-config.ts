@@ -5,7 +5,7 @@ import type { Settings } from "../spec/late.ts";
 import type { Problems } from "../spec/problems.ts";
 import { mayBeFile } from "./media.ts";
 import { fixedPath } from "./openapi-settings.ts";
-import type { Endpoint, Guard } from "./project.ts";
+import { bodiesOf, type Endpoint, type Guard } from "./project.ts";
 
 const [KIB, SECOND] = [1024, 1000];
 
@@ -68,11 +68,7 @@ function corsOf(
   const declared = endpoints.flatMap(({ responses }) =>
     responses.flatMap((response) => response.headers.map(({ name }) => name)),
   );
-  const sendsFiles =
-    folders ||
-    endpoints.some(({ responses }) =>
-      responses.some(({ body }) => typeof body !== "string" && mayBeFile(body)),
-    );
+  const sendsFiles = folders || endpoints.flatMap(bodiesOf).some(mayBeFile);
   const own = [
     "Retry-After",
     "WWW-Authenticate",

@@ -53,13 +53,11 @@ export function configPath(files: ProjectFiles, problems: Problems): string | un
   return problems.add("foreign-syntax", perl, message);
 }
 
-export function warnOfOverlayLookalikes(files: ProjectFiles, problems: Problems): void {
-  for (const path of configFolders(files)) {
-    const mode = OVERLAY_LOOKALIKE.exec(path)?.[1]?.toLowerCase();
-    if (mode === undefined) continue;
-    const message = `This file is not read. If it is an overlay, rename it to conf/whelk_${mode}.yaml.`;
-    problems.add("unmounted-file", path, message);
-  }
+export function warnIfLikeOverlay(path: string, problems: Problems): void {
+  const mode = OVERLAY_LOOKALIKE.exec(path)?.[1]?.toLowerCase();
+  if (mode === undefined) return;
+  const message = `This file is not read. If it is an overlay, rename it to conf/whelk_${mode}.yaml.`;
+  problems.add("unmounted-file", path, message);
 }
 
 /** Spec files by their name within `folder`. Editors' hidden files are passed over. */

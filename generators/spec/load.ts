@@ -7,7 +7,7 @@ import {
   onlyOne,
   SPEC_ENDING,
   specFiles,
-  warnOfOverlayLookalikes,
+  warnIfLikeOverlay,
   type ProjectFiles,
 } from "./files.ts";
 import { checkFileName } from "./names.ts";
@@ -68,6 +68,7 @@ class Loader {
   overlays(config: Config): Map<string, Config> {
     const paths = new Map<string, string[]>();
     for (const path of configFolders(this.files)) {
+      warnIfLikeOverlay(path, this.problems);
       const mode = OVERLAY_NAME.exec(path)?.[1]
         ?.toLowerCase()
         .replace(/^production$/, "deployment");
@@ -185,7 +186,6 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
     return problems.add("unsupported", config.spec_version.at, message);
   }
   const overlays = loader.overlays(config);
-  warnOfOverlayLookalikes(files, problems);
   for (const paths of specFiles(files, "schemas").values()) {
     for (const path of paths) loader.schemas.push(...(loader.file(path, schemaFile) ?? []));
   }

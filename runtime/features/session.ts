@@ -129,7 +129,6 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     if (contents?.v !== 1 || contents.expires <= Date.now()) return loaded;
     const check = outputCheck(true);
     const data = step(JSON.parse(contents.json), check, undefined);
-
     return check.faults.length > 0
       ? loaded
       : Object.assign(loaded, {

@@ -9,18 +9,10 @@ const FRAMING = new Set(["content-length", "trailer", "transfer-encoding"]);
 
 /** Cookies add up, and so does what an answer depends on. Any other value replaces the old one. */
 function merged(name: string, old: HeaderValue, value: HeaderValue): HeaderValue {
-  const both = [old, value].flat().map(String);
-  if (name === "set-cookie") return both;
-  return name === "vary"
-    ? [
-        ...new Set(
-          both
-            .join()
-            .split(",")
-            .map((one) => one.trim()),
-        ),
-      ].join(", ")
-    : value;
+  if (name === "set-cookie") return [old, value].flat().map(String);
+  if (name !== "vary") return value;
+  const names = [old, value].flat().join().split(",");
+  return [...new Set(names.map((one) => one.trim()))].join(", ");
 }
 
 /** The headers that a handler sets. */

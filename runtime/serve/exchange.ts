@@ -222,7 +222,8 @@ export class Exchange implements Receiver {
       this.request.send(status, res.outgoing(contentType), body);
     } catch (error) {
       this.report(error);
-      this.request.send(500, {}, (body = undefined));
+      body = undefined;
+      this.request.send(500, {}, body);
     }
     if (isLive)
       res.tooLate = (what) =>

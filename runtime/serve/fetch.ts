@@ -60,7 +60,6 @@ export class FetchRequest implements Incoming {
       fragment < 0 ? url.length : fragment,
     );
     this.limits = limits;
-
     this.#request = request;
   }
 

@@ -2,7 +2,7 @@
 export class Underway {
   /** Each is called if the time to wait runs out. */
   readonly cuts = new Set<() => void>();
-  /** How often it has. */
+  /** How often that time has run out. A request that sees it change was cut off. */
   overruns = 0;
   private count = 0;
   private wake: (() => void) | undefined;

@@ -48,14 +48,12 @@ export class Flow {
   readonly out = new PassThrough();
   /** Settles once the handler has ended, with its `finally`. */
   readonly ended: Promise<void>;
-
   private readonly exchange: Exchange;
   private readonly format: Format;
   private readonly begun: Promise<void>;
   private isSent = false;
   /** The handler has run to its end, and its client was not told otherwise. */
   private isWhole = false;
-  private hasLeft = false;
 
   constructor(value: unknown, status: number, exchange: Exchange, format: Format) {
     const items = iteratorOf(value);
@@ -95,7 +93,6 @@ export class Flow {
   private leave(): void {
     const { out, format } = this;
     if (format.farewell === undefined || this.isWhole || !out.writable) return;
-    this.hasLeft = true;
     const timer = setTimeout(() => out.destroy(), PATIENCE_MS);
     out.once("close", () => clearTimeout(timer)).end(format.farewell);
   }
@@ -105,7 +102,7 @@ export class Flow {
     try {
       for (let index = 0; out.writable; index++) {
         const next = await items.next();
-        this.isWhole = next.done === true && !this.hasLeft;
+        this.isWhole = next.done === true && !out.writableEnded;
         if (next.done || !out.writable) break;
         const hasRoom = out.write(this.format.text(next.value, index));
         // From here on, a failure comes after this item.
