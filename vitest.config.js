@@ -8,7 +8,10 @@ export default defineConfig({
     isolate: false,
     globalSetup: "test/support/setup.ts",
     projects: [
-      { extends: true, test: { name: "node", include: ["test/*.test.ts"] } },
+      {
+        extends: true,
+        test: { name: "node", include: ["test/**/*.test.ts"], exclude: ["test/{system,tools}/**"] },
+      },
       {
         extends: true,
         test: {

@@ -5,10 +5,10 @@ import { basename, resolve } from "node:path";
 import { BYTES, essenceOf, MULTIPART, URLENCODED } from "../generators/model/media.ts";
 import type { Project } from "../generators/model/project.ts";
 import { asMultipart, asUrlencoded } from "../runtime/client/forms.ts";
-import { Router } from "../runtime/request/router.ts";
-import { jsonDecoder } from "../runtime/request/json-decoder.ts";
-import { isObject } from "../runtime/schema/objects.ts";
-import type { Limits } from "../runtime/endpoint.ts";
+import { Router } from "../runtime/http/router.ts";
+import { jsonDecoder } from "../runtime/http/json-decoder.ts";
+import { isObject } from "../runtime/validation/objects.ts";
+import type { Limits } from "../runtime/core/types.ts";
 
 /** The first media type of the endpoint that a request would reach. */
 export function firstTypeAt({ resources }: Project, method: string, target: string): string {

@@ -1,32 +1,32 @@
 // From a project's spec files to the list of files that they ask for. Nothing here writes.
 
-import { Bigints } from "./client/bigints.ts";
-import { callsFile } from "./client/calls-file.ts";
-import { clientFiles } from "./client/client-file.ts";
-import { configFile } from "./server/config-file.ts";
+import { Bigints } from "./emit/client/bigints.ts";
+import { callsFile } from "./emit/client/calls-file.ts";
+import { clientFiles } from "./emit/client/client-file.ts";
+import { configFile } from "./emit/server/config-file.ts";
 import type { JsonObject } from "./spec/tree.ts";
-import { appTypes } from "./types/app-types.ts";
-import { Checks } from "./checks/writer.ts";
-import { editorSchemas } from "./editor/editor-schemas.ts";
+import { appTypes } from "./emit/types/app-types.ts";
+import { Checks } from "./emit/code/validators/writer.ts";
+import { editorSchemas } from "./emit/editor/editor-schemas.ts";
 import { buildProject } from "./model/build.ts";
 import type { Endpoint, Project } from "./model/project.ts";
-import { buildDocument } from "./openapi/document.ts";
-import { documentFiles, hasServers } from "./openapi/files.ts";
-import { transformed, type Importer } from "./openapi/transform.ts";
+import { buildDocument } from "./emit/openapi/document.ts";
+import { documentFiles, hasServers } from "./emit/openapi/files.ts";
+import { transformed, type Importer } from "./emit/openapi/transform.ts";
 import type { Output } from "./output.ts";
-import { packageFiles, packagesOf } from "./package/package-files.ts";
-import { appFile } from "./server/app-file.ts";
-import { resourceFile } from "./server/resource.ts";
-import { runtimeFiles } from "./server/runtime-files.ts";
-import { Styles } from "./server/styles.ts";
+import { packageFiles, packagesOf } from "./emit/package/package-files.ts";
+import { appFile } from "./emit/server/app-file.ts";
+import { resourceFile } from "./emit/server/resource.ts";
+import { runtimeFiles } from "./emit/server/runtime-files.ts";
+import { Styles } from "./emit/server/styles.ts";
 import type { ProjectFiles } from "./spec/files.ts";
 import { loadSpec } from "./spec/load.ts";
 import type { Problems } from "./spec/problems.ts";
-import { stubFiles } from "./stubs/stubs.ts";
-import { resourceTypes, type EndpointTypes } from "./types/endpoint-types.ts";
-import { indexFile } from "./types/index-file.ts";
-import { NamedTypes } from "./types/named-types.ts";
-import { databaseFile } from "./database/database-file.ts";
+import { stubFiles } from "./emit/stubs/stubs.ts";
+import { resourceTypes, type EndpointTypes } from "./emit/types/endpoint-types.ts";
+import { indexFile } from "./emit/types/index-file.ts";
+import { NamedTypes } from "./emit/types/named-types.ts";
+import { databaseFile } from "./emit/database/database-file.ts";
 
 export interface Generated {
   readonly project: Project;

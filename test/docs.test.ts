@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { editorSchemas } from "../generators/editor/editor-schemas.ts";
+import { editorSchemas } from "../generators/emit/editor/editor-schemas.ts";
 import { CATALOGUE } from "../generators/spec/problems.ts";
 import { PAGES } from "./support/docs.ts";
 import { ROOT } from "./support/project.ts";

@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { PATHS } from "../../generators/output.ts";
-import type { App } from "../../runtime/serve/app.ts";
-import { storyOf } from "../../runtime/serve/causes.ts";
+import type { App } from "../../runtime/core/app.ts";
+import { storyOf } from "../../runtime/core/errors.ts";
 
 export interface Question {
   readonly method: string;

@@ -3,7 +3,7 @@
 import { once } from "node:events";
 import { sep } from "node:path";
 import { isMainThread } from "node:worker_threads";
-import type { Mocks } from "../../generators/mock/mocks.ts";
+import type { Mocks } from "../../generators/tools/mock/mocks.ts";
 
 export interface Turn {
   readonly mocks: Mocks | undefined;

@@ -1,10 +1,10 @@
 // Runs in a project, and has its unfilled stubs answer. Guards and checks run as ever.
 
 import { pathToFileURL } from "node:url";
-import type { Mock, Mocks } from "../../generators/mock/mocks.ts";
+import type { Mock, Mocks } from "../../generators/tools/mock/mocks.ts";
 import { PATHS } from "../../generators/output.ts";
-import type * as errors from "../../runtime/http-error.ts";
-import type * as replies from "../../runtime/reply.ts";
+import type * as errors from "../../runtime/core/errors.ts";
+import type * as replies from "../../runtime/core/reply.ts";
 
 type Handler = (context: { readonly responseType?: string }) => unknown;
 type Index = typeof errors & typeof replies;

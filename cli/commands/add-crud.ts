@@ -1,11 +1,11 @@
-import { tableOfFields } from "../../generators/crud/fields.ts";
-import { crudFiles } from "../../generators/crud/files.ts";
-import { tableOfFound, type FoundColumn } from "../../generators/crud/found.ts";
-import { keyIn, tableNameOf } from "../../generators/crud/keys.ts";
-import { creatorOf, isOwn, isSecret, type Table } from "../../generators/crud/table.ts";
+import { tableOfFields } from "../../generators/tools/crud/fields.ts";
+import { crudFiles } from "../../generators/tools/crud/files.ts";
+import { tableOfFound, type FoundColumn } from "../../generators/tools/crud/introspection.ts";
+import { keyIn, tableNameOf } from "../../generators/tools/crud/keys.ts";
+import { creatorOf, isOwn, isSecret, type Table } from "../../generators/tools/crud/table.ts";
 import type { Project } from "../../generators/model/project.ts";
-import { withKey } from "../../generators/scaffold/config-entry.ts";
-import type { NewFile } from "../../generators/scaffold/project.ts";
+import { withKey } from "../../generators/tools/scaffold/config-entry.ts";
+import type { NewFile } from "../../generators/tools/scaffold/project.ts";
 import { databaseFiles } from "../../generators/spec/database-files.ts";
 import { checkFileName } from "../../generators/spec/names.ts";
 import { quoted, type Problems } from "../../generators/spec/problems.ts";

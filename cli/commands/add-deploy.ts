@@ -1,6 +1,6 @@
 import { readProject } from "../../generators/generate.ts";
-import { withKey } from "../../generators/scaffold/config-entry.ts";
-import { deployFiles } from "../../generators/scaffold/deploy.ts";
+import { withKey } from "../../generators/tools/scaffold/config-entry.ts";
+import { deployFiles } from "../../generators/tools/scaffold/deploy.ts";
 import { addFiles } from "../add.ts";
 
 export function addDeployCommand(start: string): Promise<number> {

@@ -1,6 +1,6 @@
 import { readProject } from "../../generators/generate.ts";
-import { withResource } from "../../generators/scaffold/config-entry.ts";
-import { resourceFiles } from "../../generators/scaffold/resource.ts";
+import { withResource } from "../../generators/tools/scaffold/config-entry.ts";
+import { resourceFiles } from "../../generators/tools/scaffold/resource.ts";
 import { checkFileName } from "../../generators/spec/names.ts";
 import { quoted } from "../../generators/spec/problems.ts";
 import { addFiles } from "../add.ts";

@@ -1,5 +1,5 @@
 import { readProject } from "../../generators/generate.ts";
-import { mocksOf } from "../../generators/mock/mocks.ts";
+import { mocksOf } from "../../generators/tools/mock/mocks.ts";
 import { Problems } from "../../generators/spec/problems.ts";
 import { DevServer, SERVER_PATH } from "../child/dev-server.ts";
 import { findTsx } from "../child/start.ts";

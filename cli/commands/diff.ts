@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { JsonPrinter } from "../../generators/code/json.ts";
-import { changesBetween, type Change } from "../../generators/diff/changes.ts";
-import { asJson, asMarkdown, asText } from "../../generators/diff/report.ts";
+import { JsonPrinter } from "../../generators/emit/code/json.ts";
+import { changesBetween, type Change } from "../../generators/tools/diff/changes.ts";
+import { asJson, asMarkdown, asText } from "../../generators/tools/diff/report.ts";
 import { documentOf, readProject } from "../../generators/generate.ts";
 import type { Project } from "../../generators/model/project.ts";
 import { isProject, type ProjectFiles } from "../../generators/spec/files.ts";
@@ -48,7 +48,7 @@ async function sinceDocument(
   now: Project,
   problems: Problems,
 ): Promise<Change[] | undefined> {
-  const { importDocument, inMemory } = await import("../../generators/import/import.ts");
+  const { importDocument, inMemory } = await import("../../generators/tools/import/import.ts");
   const projectOf = async (
     path: string,
     files: Pick<ProjectFiles, "read">,

@@ -1,5 +1,9 @@
 import { basename, dirname, relative, resolve, sep } from "node:path";
-import { CONFIG_PATH, importDocument, type Imported } from "../../generators/import/import.ts";
+import {
+  CONFIG_PATH,
+  importDocument,
+  type Imported,
+} from "../../generators/tools/import/import.ts";
 import { configPath, isProject } from "../../generators/spec/files.ts";
 import { Problems } from "../../generators/spec/problems.ts";
 import { applyPlan } from "../apply.ts";

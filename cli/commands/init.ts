@@ -1,6 +1,6 @@
 import { basename, relative, resolve } from "node:path";
 import { ownPath } from "../../generators/own-files.ts";
-import { renderTemplate, TEMPLATES } from "../../generators/scaffold/project.ts";
+import { renderTemplate, TEMPLATES } from "../../generators/tools/scaffold/project.ts";
 import { isProject } from "../../generators/spec/files.ts";
 import { Problems, quoted } from "../../generators/spec/problems.ts";
 import { suggestion } from "../../generators/spec/suggest.ts";
@@ -21,7 +21,7 @@ const DISPENSABLE = ["README.md", ".gitignore"];
 
 function templateFolder(template: string, start: string, problems: Problems): string | undefined {
   if (Object.hasOwn(TEMPLATES, template))
-    return ownPath(`generators/scaffold/templates/${template}`);
+    return ownPath(`generators/tools/scaffold/templates/${template}`);
   if (isFolder(resolve(start, template))) return resolve(start, template);
   const message = `${quoted(template)} is neither a built-in template nor a folder.${suggestion(template, Object.keys(TEMPLATES))}`;
   return problems.add("bad-template", "--template", message);

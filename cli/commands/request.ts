@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { readProject } from "../../generators/generate.ts";
 import { PATHS } from "../../generators/output.ts";
 import { Problems } from "../../generators/spec/problems.ts";
-import { phraseOf } from "../../runtime/response/failure.ts";
+import { phraseOf } from "../../runtime/core/errors.ts";
 import type { Question, Told } from "../child/call.ts";
 import { findTsx, startChild } from "../child/start.ts";
 import { printProblems } from "../diagnostics.ts";

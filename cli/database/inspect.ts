@@ -2,9 +2,9 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { FoundTable } from "../../generators/crud/found.ts";
+import type { FoundTable } from "../../generators/tools/crud/introspection.ts";
 import type { Project } from "../../generators/model/project.ts";
-import { Late, type Settings } from "../../generators/spec/late.ts";
+import { Late, type Settings } from "../../generators/spec/env-reference.ts";
 import { quoted, type Problems } from "../../generators/spec/problems.ts";
 import { suggestion } from "../../generators/spec/suggest.ts";
 import { Environment } from "../../runtime/config/environment.ts";

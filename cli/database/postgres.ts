@@ -1,5 +1,5 @@
 import pg from "pg";
-import type { FoundColumn } from "../../generators/crud/found.ts";
+import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
 import type { Inspect } from "./inspect.ts";
 
 /** A table on the search path goes by its bare name. */

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import Database from "libsql";
-import type { FoundColumn } from "../../generators/crud/found.ts";
+import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
 import { fileOf } from "../../runtime/database/engine.ts";
 import type { Inspect } from "./inspect.ts";
 

@@ -1,13 +1,13 @@
 // Checks that need every name resolved.
 
-import { toJson } from "../../runtime/schema/json-text.ts";
+import { toJson } from "../../runtime/validation/json-text.ts";
 import { quoted, type Code, type Problems } from "../spec/problems.ts";
 import type { Located } from "../spec/shapes.ts";
 import type { Json } from "../spec/tree.ts";
 import { faultIn, typeFault } from "./conform.ts";
 import { checkDiscriminator } from "./discriminator.ts";
 import type { NumberSchema, Schema } from "./schema.ts";
-import { checkShadows } from "./shadows.ts";
+import { checkShadows } from "./overlapping-unions.ts";
 import { childrenOf, isInView, isNullable, isRequired, resolve } from "./usage.ts";
 
 function numberConflict(schema: NumberSchema): string | undefined {

@@ -1,5 +1,5 @@
-import { unrounded } from "../../runtime/schema/convert.ts";
-import { isEqual } from "../../runtime/schema/equality.ts";
+import { unrounded } from "../../runtime/validation/convert.ts";
+import { isEqual } from "../../runtime/validation/equality.ts";
 import { isJsonObject, isList, type Json, type JsonObject } from "../spec/tree.ts";
 import {
   countConstraints,

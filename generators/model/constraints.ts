@@ -1,13 +1,13 @@
-import { isEmail } from "../../runtime/formats/email.ts";
-import { isHostname } from "../../runtime/formats/hostname.ts";
-import { isIpv4, isIpv6 } from "../../runtime/formats/ip.ts";
-import { isDate, isDateTime, isDuration, isTime } from "../../runtime/formats/time.ts";
-import { isBase64, isInt32, isUuid } from "../../runtime/formats/tokens.ts";
-import { isUri, isUriReference } from "../../runtime/formats/uri.ts";
-import { canonical, hasDuplicates } from "../../runtime/schema/equality.ts";
-import { toJson } from "../../runtime/schema/json-text.ts";
-import { isLonger, isShorter } from "../../runtime/schema/length.ts";
-import { isMultiple } from "../../runtime/schema/multiple.ts";
+import { isEmail } from "../../runtime/validation/formats/email.ts";
+import { isHostname } from "../../runtime/validation/formats/hostname.ts";
+import { isIpv4, isIpv6 } from "../../runtime/validation/formats/ip.ts";
+import { isDate, isDateTime, isDuration, isTime } from "../../runtime/validation/formats/time.ts";
+import { isBase64, isInt32, isUuid } from "../../runtime/validation/formats/tokens.ts";
+import { isUri, isUriReference } from "../../runtime/validation/formats/uri.ts";
+import { canonical, hasDuplicates } from "../../runtime/validation/equality.ts";
+import { toJson } from "../../runtime/validation/json-text.ts";
+import { isLonger, isShorter } from "../../runtime/validation/length.ts";
+import { isMultiple } from "../../runtime/validation/multiple.ts";
 import type { STRING_FORMATS } from "../spec/schema-keys.ts";
 import type { Json } from "../spec/tree.ts";
 import type { ArraySchema, NumberSchema, ObjectSchema, Schema, StringSchema } from "./schema.ts";
@@ -86,7 +86,8 @@ function length(
     {
       word: `${keyword}(${limit})`,
       fails: (value) => test(value, limit),
-      code: (value, tools) => `${tools.runtime("schema/length", test.name)}(${value}, ${limit})`,
+      code: (value, tools) =>
+        `${tools.runtime("validation/length", test.name)}(${value}, ${limit})`,
     },
   ];
 }
@@ -95,7 +96,8 @@ function format<T>(name: string, module: string, test: (value: T) => boolean): C
   return {
     word: `format(${name})`,
     fails: (value) => !test(value),
-    code: (value, tools) => `!${tools.runtime(`formats/${module}`, test.name)}(${value})`,
+    code: (value, tools) =>
+      `!${tools.runtime(`validation/formats/${module}`, test.name)}(${value})`,
   };
 }
 
@@ -130,7 +132,7 @@ export function numberConstraints(schema: NumberSchema): Constraint<Size>[] {
       word: `multipleOf(${multipleOf})`,
       fails: (value) => !isMultiple(value, multipleOf),
       code: (value, tools) =>
-        `!${tools.runtime("schema/multiple", "isMultiple")}(${value}, ${tools.literal(multipleOf)})`,
+        `!${tools.runtime("validation/multiple", "isMultiple")}(${value}, ${tools.literal(multipleOf)})`,
     });
   }
   return schema.format === "int32"
@@ -154,7 +156,7 @@ export function countConstraints(schema: ArraySchema | ObjectSchema): Constraint
 export const UNIQUE_ITEMS: Constraint<readonly unknown[]> = {
   word: "uniqueItems",
   fails: hasDuplicates,
-  code: (value, tools) => `${tools.runtime("schema/equality", "hasDuplicates")}(${value})`,
+  code: (value, tools) => `${tools.runtime("validation/equality", "hasDuplicates")}(${value})`,
 };
 
 function valuesWord(schema: Schema, values: readonly Json[]): string {
@@ -182,7 +184,7 @@ export function valueConstraints(schema: Schema): Constraint<unknown>[] {
           return `${value} !== ${tools.literal(scalars[0] ?? null)}`;
         const set = sameType
           ? `new Set<unknown>(${tools.literal(scalars)})`
-          : `new ${tools.runtime("schema/equality", "ValueSet")}(${tools.literal(values)})`;
+          : `new ${tools.runtime("validation/equality", "ValueSet")}(${tools.literal(values)})`;
         return `!${tools.constant("values", set)}.has(${value})`;
       },
     },

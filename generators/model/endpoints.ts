@@ -1,4 +1,4 @@
-import { camelCase } from "../code/names.ts";
+import { camelCase } from "../emit/code/names.ts";
 import type { ResourceSpec } from "../spec/load.ts";
 import { checkFileName, NameRegister } from "../spec/names.ts";
 import { quoted, type Place } from "../spec/problems.ts";

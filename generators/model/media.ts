@@ -1,6 +1,6 @@
 // Which media types can carry a schema, and how.
 
-import { parseMediaType } from "../../runtime/request/media-type.ts";
+import { parseMediaType } from "../../runtime/http/content-type.ts";
 import type { Formatter, Response } from "./project.ts";
 import type { Schema } from "./schema.ts";
 import { alternativesOf, propertiesIn, resolve } from "./usage.ts";

@@ -1,7 +1,7 @@
 // The model: a project with every name resolved and every default filled in.
 
-import type { Limits } from "../../runtime/endpoint.ts";
-import type { Settings } from "../spec/late.ts";
+import type { Limits } from "../../runtime/core/types.ts";
+import type { Settings } from "../spec/env-reference.ts";
 import type { Place } from "../spec/problems.ts";
 import type { Method } from "../spec/route.ts";
 import type { Located } from "../spec/shapes.ts";

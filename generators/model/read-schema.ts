@@ -25,7 +25,7 @@ import {
   reportTypeList,
   SCHEMA_ADVICE,
   withoutHabits,
-} from "./habits.ts";
+} from "./syntax-hints.ts";
 import { readPattern } from "./pattern.ts";
 import { checkFormat, impliedType, readCommon } from "./read-common.ts";
 import type { Common, Property, Schema } from "./schema.ts";

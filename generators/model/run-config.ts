@@ -1,7 +1,7 @@
 // The settings of one mode, in the form in which the runtime takes them.
 
 import type { Config } from "../spec/config-keys.ts";
-import type { Settings } from "../spec/late.ts";
+import type { Settings } from "../spec/env-reference.ts";
 import type { Problems } from "../spec/problems.ts";
 import { mayBeFile } from "./media.ts";
 import { fixedPath } from "./openapi-settings.ts";

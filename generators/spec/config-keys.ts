@@ -1,4 +1,4 @@
-import { ownSettings } from "./late.ts";
+import { ownSettings } from "./env-reference.ts";
 import { guardKeys, hookEntries, serviceKeys } from "./plugin-keys.ts";
 import { featureKeys, logKeys, serverKeys } from "./server-keys.ts";
 import { FILE_EXTRAS, key, record, requiredKey, type Fields } from "./records.ts";

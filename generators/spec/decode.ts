@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
-import { decodeWith, markedEncoding } from "../../runtime/request/text.ts";
+import { decodeWith, markedEncoding } from "../../runtime/http/content-type.ts";
 import type { Problems, Source } from "./problems.ts";
 
 export const MAX_SPEC_BYTES = 20 * 1024 * 1024;

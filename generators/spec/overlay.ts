@@ -3,7 +3,7 @@
 import { configKeys } from "./config-keys.ts";
 import { quoted, type Problems } from "./problems.ts";
 import { isBlank, toJsonValue, type Entry, type MapNode, type Node } from "./tree.ts";
-import { isEqual } from "../../runtime/schema/equality.ts";
+import { isEqual } from "../../runtime/validation/equality.ts";
 
 /** The keys, by their dotted path, that are part of the code and so the same in every mode. */
 const FIXED =

@@ -1,6 +1,6 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
-import { parseYamlDocuments } from "../../runtime/request/yaml-documents.ts";
-import { narrowed } from "../../runtime/schema/long-integers.ts";
+import { parseYamlDocuments } from "../../runtime/http/yaml-parser.ts";
+import { narrowed } from "../../runtime/validation/long-integers.ts";
 import { quoted, type Place, type Problems, type Source } from "./problems.ts";
 import { suggestion } from "./suggest.ts";
 import { reportSyntax } from "./syntax-errors.ts";

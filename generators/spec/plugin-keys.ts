@@ -1,6 +1,6 @@
 // The keys of guards, services and hooks.
 
-import { ownSettings } from "./late.ts";
+import { ownSettings } from "./env-reference.ts";
 import { key, record, requiredKey, type Fields } from "./records.ts";
 import {
   choice,

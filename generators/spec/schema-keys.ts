@@ -1,4 +1,4 @@
-import { inUnit } from "./late.ts";
+import { inUnit } from "./env-reference.ts";
 import { fromKey } from "./plugin-keys.ts";
 import { key, record, requiredKey, type Advice } from "./records.ts";
 import {

@@ -1,8 +1,8 @@
 // The keys of the config that say how a server runs.
 
-import { isOrigin, listed } from "../../runtime/features/origins.ts";
-import { trustOf } from "../../runtime/features/proxy.ts";
-import { inUnit, late, orLate } from "./late.ts";
+import { isOrigin, listed } from "../../runtime/middleware/origins.ts";
+import { trustOf } from "../../runtime/middleware/proxy.ts";
+import { inUnit, late, orLate } from "./env-reference.ts";
 import { key, record, requiredKey } from "./records.ts";
 import { schema } from "./schema-keys.ts";
 import {

@@ -1,5 +1,5 @@
 import { UNITS } from "../../runtime/config/units.ts";
-import { toBigint, toNumber } from "../../runtime/schema/convert.ts";
+import { toBigint, toNumber } from "../../runtime/validation/convert.ts";
 import { quoted, type Place, type Problems } from "./problems.ts";
 import { matchName, suggestion } from "./suggest.ts";
 import {

@@ -1,7 +1,7 @@
 // JSON does not tell a `bigint` from a number, and `JSON.parse` rounds it.
 
-import { withIntegersQuoted } from "../schema/long-integers.ts";
-import { define, isObject } from "../schema/objects.ts";
+import { withIntegersQuoted } from "../validation/long-integers.ts";
+import { define, isObject } from "../validation/objects.ts";
 import type { Parse } from "./read.ts";
 
 /** Where a value has bigints: it is one, it is a named schema, any of a list applies, or they lie within. */

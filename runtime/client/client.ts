@@ -1,4 +1,4 @@
-import { define, type Fields } from "../schema/objects.ts";
+import { define, type Fields } from "../validation/objects.ts";
 import { errorData, messageIn } from "./read.ts";
 import { requestOf } from "./request.ts";
 import type { ApiShape, CallShape, Formats, Input } from "./shape.ts";

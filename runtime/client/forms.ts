@@ -1,8 +1,8 @@
 // Bodies that are no data format: forms, files and text.
 
-import { isObject } from "../schema/objects.ts";
-import { toJson } from "../schema/json-text.ts";
-import { givenIn, textOf } from "../url.ts";
+import { isObject } from "../validation/objects.ts";
+import { toJson } from "../validation/json-text.ts";
+import { givenIn, textOf } from "../http/url.ts";
 import type { Writer } from "./shape.ts";
 
 /** A list repeats its key, and whatever nests is JSON text. */

@@ -1,4 +1,4 @@
-import { isObject, own } from "../schema/objects.ts";
+import { isObject, own } from "../validation/objects.ts";
 import { essenceOf, formatOf, isJson, type Formats, type Reader } from "./shape.ts";
 
 /** Makes a value of JSON text, in place of `JSON.parse`. */

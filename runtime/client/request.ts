@@ -1,5 +1,5 @@
-import { toJson } from "../schema/json-text.ts";
-import { givenIn, itemsOf, textOf, urlOf } from "../url.ts";
+import { toJson } from "../validation/json-text.ts";
+import { givenIn, itemsOf, textOf, urlOf } from "../http/url.ts";
 import {
   essenceOf,
   formatOf,

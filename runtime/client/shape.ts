@@ -1,6 +1,6 @@
 // What generated code tells a client of an endpoint.
 
-import type { UrlParts, UrlShape } from "../url.ts";
+import type { UrlParts, UrlShape } from "../http/url.ts";
 import type { CallOptions, ClientOptions } from "./types.ts";
 
 export type Formats = NonNullable<ClientOptions["formats"]>;

@@ -1,6 +1,6 @@
 // What a client's user sees. Nothing in this folder names a part of the server.
 
-import type { Statuses } from "../value-types.ts";
+import type { Statuses } from "../core/reply.ts";
 
 /** A value, or a function that gives it anew for each call. */
 export type Lazy<T> = T | (() => T | Promise<T>);

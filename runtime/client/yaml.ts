@@ -1,6 +1,6 @@
 import { parse, stringify } from "yaml";
 import type { Format } from "./types.ts";
-import { narrowed } from "../schema/long-integers.ts";
+import { narrowed } from "../validation/long-integers.ts";
 
 export const yamlFormat: Format = {
   encode: (value) => stringify(value),

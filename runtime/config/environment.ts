@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { AppOptions } from "../definition.ts";
+import type { AppOptions } from "../core/types.ts";
 import { UNITS, type Unit } from "./units.ts";
 
 /** `${NAME}` or `${NAME:-fallback}`; `$${` stands for a plain `${`. */

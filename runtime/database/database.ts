@@ -1,8 +1,8 @@
 // The services `db` and `tx`.
 
 import { Kysely, sql, type Dialect } from "kysely";
-import type { FeatureMaker, Host } from "../definition.ts";
-import { services, type Declared } from "../plugins/services.ts";
+import type { FeatureMaker, Host } from "../core/types.ts";
+import { services, type Declared } from "../services/services.ts";
 import {
   engineOf,
   isInMemory,

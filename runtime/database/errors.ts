@@ -1,4 +1,4 @@
-import { HttpError } from "../http-error.ts";
+import { HttpError } from "../core/errors.ts";
 
 const KINDS = {
   unique: [409, "Another row has this value"],

@@ -7,7 +7,7 @@ import {
   type SelectQueryBuilder,
   type SqlBool,
 } from "kysely";
-import { HttpError } from "../http-error.ts";
+import { HttpError } from "../core/errors.ts";
 
 export interface Paging<Column extends string> {
   /** The columns that tell any two rows apart, and are never null. */

@@ -5,7 +5,7 @@ import type { Access, Engine } from "./engine.ts";
 import { DatabaseError } from "./errors.ts";
 import { isPassing, translated } from "./postgres-errors.ts";
 import { instantOf, parsed } from "./values.ts";
-import { narrowed } from "../schema/long-integers.ts";
+import { narrowed } from "../validation/long-integers.ts";
 
 type Row = Record<string, unknown>;
 

@@ -2,7 +2,7 @@
 
 import { DatabaseError } from "./errors.ts";
 import { instantOf, parsed } from "./values.ts";
-import { narrowed } from "../schema/long-integers.ts";
+import { narrowed } from "../validation/long-integers.ts";
 
 export type Decode = (value: unknown) => unknown;
 

@@ -7,7 +7,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { temporaryFolder } from "../files/temporary.ts";
+import { temporaryFolder } from "../uploads/temporary.ts";
 import { fileOf, type Access, type Engine } from "./engine.ts";
 import { DatabaseError, refuseStream } from "./errors.ts";
 import { PortableCompiler } from "./sqlite-compiler.ts";

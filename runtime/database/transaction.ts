@@ -5,7 +5,7 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { within } from "../serve/patience.ts";
+import { within } from "../core/async.ts";
 import { refuseStream } from "./errors.ts";
 
 /** A rollback stands in line behind a slow query, and the answer need not. */

@@ -2,8 +2,8 @@
 
 import type { ColumnType } from "kysely";
 import { DatabaseError } from "./errors.ts";
-import { exactIn } from "../schema/long-integers.ts";
-import { toJson } from "../schema/json-text.ts";
+import { exactIn } from "../validation/long-integers.ts";
+import { toJson } from "../validation/json-text.ts";
 
 declare const encoded: unique symbol;
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isObject } from "../schema/objects.ts";
+import { isObject } from "../validation/objects.ts";
 
 export interface TestAnswer {
   readonly status: number;

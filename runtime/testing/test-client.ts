@@ -1,11 +1,11 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import { isJson, essenceOf } from "../client/shape.ts";
 import type { ClientOptions } from "../client/types.ts";
-import { toJson } from "../schema/json-text.ts";
-import type { App } from "../serve/app.ts";
+import { toJson } from "../validation/json-text.ts";
+import type { App } from "../core/app.ts";
 import { Checks, type TestAnswer } from "./checks.ts";
 import { CookieJar } from "./jar.ts";
-import { storyOf } from "../serve/causes.ts";
+import { storyOf } from "../core/errors.ts";
 
 export type TestOptions<Auth> = Pick<ClientOptions<Auth>, "headers" | "auth" | "formats">;
 

@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { check, format } from "prettier";
 import { beforeAll, expect, test } from "vitest";
-import { JsonPrinter } from "../../generators/code/json.ts";
+import { JsonPrinter } from "../../generators/emit/code/json.ts";
 import { api } from "../support/project.ts";
 
 const SPEC = "resources/api.yaml";

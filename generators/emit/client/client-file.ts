@@ -1,0 +1,100 @@
+import { literal, objectLiteral, stringLiteral, typeKey, valueKey } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { camelCase } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import { essenceOf } from "../../model/media.ts";
+import type { Guard, Project, Resource } from "../../model/project.ts";
+import { PATHS, type Output } from "../../output.ts";
+import { sentMedia } from "./shapes.ts";
+
+function schemeOf({ transport }: Guard): string[] {
+  if (transport?.kind === "key") return [transport.place, transport.name];
+  return transport?.kind === "token" ? ["token", transport.scheme] : ["basic"];
+}
+
+/** The type of the resources whose keys go on after `above`. */
+function nested(
+  resources: readonly Resource[],
+  above: string,
+  typeOf: (resource: Resource) => string,
+): string {
+  const below = resources.filter(({ key }) => key.startsWith(above));
+  const names = new Set(below.map(({ key }) => key.slice(above.length).split("/")[0] ?? ""));
+  const members = [...names].map((name) => {
+    const own = below.filter(({ key }) => key === above + name).map(typeOf);
+    const deeper = below.some(({ key }) => key.startsWith(`${above}${name}/`))
+      ? [nested(below, `${above}${name}/`, typeOf)]
+      : [];
+    return `readonly ${typeKey(name)}: ${[...own, ...deeper].join(" & ")};\n`;
+  });
+  return `{\n${members.join("")}}`;
+}
+
+/** The media types in which the client has to write or read YAML. */
+function yamlTypes(resources: readonly Resource[]): string[] {
+  const media = resources.flatMap((resource) => [
+    { type: resource.formatter.contentType, way: resource.formatter },
+    ...resource.endpoints.flatMap((endpoint) => [
+      ...sentMedia(endpoint, resource),
+      ...endpoint.responses.flatMap(({ media: own = [] }) => own),
+    ]),
+  ]);
+  return [
+    ...new Set(
+      media
+        .filter(({ way }) => typeof way !== "string" && way.name === "YAML")
+        .map(({ type }) => essenceOf(type)),
+    ),
+  ];
+}
+
+function clientFile(project: Project): Output {
+  const module = new Module(PATHS.client, project, ["Api", "Auth", "createClient", "options"]);
+  const resources = project.resources.filter(({ endpoints }) => endpoints.length > 0);
+  const guards = project.guards.filter(({ transport }) => transport);
+  const fileOf = ({ key }: Resource): string =>
+    module.value(PATHS.resourceCalls(key), "*", camelCase(key));
+  const formats = yamlTypes(resources).map(
+    (type) => `${stringLiteral(type)}: ${module.runtime("client/yaml", "yamlFormat")}`,
+  );
+  const shape = objectLiteral([
+    `resources: ${objectLiteral(resources.map((resource) => `${valueKey(resource.key)}: ${fileOf(resource)}.calls`))}`,
+    guards.length > 0 &&
+      `schemes: ${objectLiteral(guards.map((guard) => `${valueKey(guard.name)}: ${literal(schemeOf(guard))}`))}`,
+    formats.length > 0 && `formats: ${objectLiteral(formats)}`,
+  ]);
+  return module.output(
+    render("emit/client/client.ts", {
+      credentials: guards.map(({ name, transport }) => ({
+        key: typeKey(name),
+        type: transport?.kind === "basic" ? module.runtimeType("client/types", "Login") : "string",
+      })),
+      api: nested(resources, "", (resource) => `${fileOf(resource)}.Calls`),
+      ClientOptions: module.runtimeType("client/types", "ClientOptions"),
+      buildClient: module.runtime("client/client", "buildClient"),
+      shape,
+    }),
+  );
+}
+
+function testingFile(project: Project): Output {
+  const module = new Module(PATHS.testing, project, ["createTestClient", "options"]);
+  const own = (name: string): string => module.type(PATHS.appTypes, name);
+  return module.output(
+    render("emit/client/testing.ts", {
+      AppOptions: `${module.runtimeType("core/types", "AppOptions")}<${own("Services")}, ${own("Settings")}>`,
+      AppServices: own("AppServices"),
+      Api: module.type(PATHS.client, "Api"),
+      Auth: module.type(PATHS.client, "Auth"),
+      TestOptions: module.runtimeType("testing/test-client", "TestOptions"),
+      TestClient: module.runtimeType("testing/test-client", "TestClient"),
+      buildTestClient: module.runtime("testing/test-client", "buildTestClient"),
+      createApp: module.value(PATHS.app, "createApp"),
+      createClient: module.value(PATHS.client, "createClient"),
+    }),
+  );
+}
+
+export function clientFiles(project: Project): Output[] {
+  return [clientFile(project), testingFile(project)];
+}

@@ -1,0 +1,107 @@
+import { literal, stringLiteral } from "../escape.ts";
+import { countConstraints } from "../../../model/constraints.ts";
+import type { ObjectSchema, Property, Schema } from "../../../model/schema.ts";
+import { propertiesIn, valuesOf } from "../../../model/usage.ts";
+import type { Body } from "./body.ts";
+import { fieldLines, fieldOf, resultLine, siteOf } from "./fields.ts";
+import { writeLines } from "./object-text.ts";
+import { block, type Site } from "./piece.ts";
+import { constraintLines, testLines } from "./tests.ts";
+import { valuePiece } from "./values.ts";
+
+function isUntested(schema: Schema): boolean {
+  return schema.rules.length === 0 && !valuesOf(schema);
+}
+
+/** Whether a schema is an object of which nothing more is said. */
+export function isFreeForm(schema: Schema): boolean {
+  if (schema.kind !== "object" || schema.properties.length > 0 || schema.rest?.kind !== "any")
+    return false;
+  return isUntested(schema) && isUntested(schema.rest) && countConstraints(schema).length === 0;
+}
+
+/** The `equal_to` checks that can run once the property at `index` has been read. */
+function equalityLines(properties: readonly Property[], index: number, body: Body): string[] {
+  if (body.mode === "filter") return [];
+  return properties.flatMap(({ name, equalTo }, own) => {
+    const other =
+      equalTo === undefined ? -1 : properties.findIndex((property) => property.name === equalTo);
+    if (equalTo === undefined || other < 0 || Math.max(own, other) !== index) return [];
+    const [value, expected] = [name, equalTo].map((one) => fieldOf("result", one, body));
+    const differs = `!${body.module.runtime("validation/equality", "isEqual")}(${value}, ${expected})`;
+    const fail = `check.fail(${stringLiteral(name)}, ${stringLiteral(`equal_to(${equalTo})`)});`;
+    return [
+      `if (${value} !== undefined && check.sound(${stringLiteral(equalTo)}) && ${differs}) ${fail}`,
+    ];
+  });
+}
+
+/** A key of the other view counts as declared, so that a `writeOnly` one cannot leave this way. */
+function undeclaredLines(
+  { properties, rest, strict }: ObjectSchema,
+  site: Site,
+  body: Body,
+): string[] {
+  if (!rest && !(strict && body.view === "input")) return [];
+  const { module } = body;
+  const name = body.local("name");
+  let lines = [`check.fail(${name}, "redundant");`];
+  if (rest) {
+    const piece = valuePiece(
+      rest,
+      { source: `input[${name}]`, key: name, local: "value", hint: `${site.hint} value` },
+      body,
+    );
+    lines = [
+      ...piece.lines,
+      `${module.runtime("validation/objects", "keep")}(result, ${name}, ${piece.value});`,
+    ];
+  }
+  if (properties.length > 0) {
+    const declared = module.constant(
+      `${site.hint} keys`,
+      `new Set(${literal(properties.map((property) => property.name))})`,
+    );
+    lines = [`if (!${declared}.has(${name})) ${block(lines)}`];
+  }
+  return [
+    `for (const ${name} of ${module.runtime("validation/objects", "keysOf")}(input)) ${block(lines)}`,
+  ];
+}
+
+/** Keys are counted as they cross the wire: before input is filtered, and after output is. */
+function countLines(schema: ObjectSchema, site: Site, body: Body): string[] {
+  const constraints = body.mode === "filter" ? [] : countConstraints(schema);
+  if (constraints.length === 0) return [];
+  const count = body.local("count");
+  const counted = `Object.keys(${body.view === "input" ? "input" : "result"}).length`;
+  return [`const ${count} = ${counted};`, ...constraintLines(constraints, count, site, body)];
+}
+
+/** The body of the function for an object. */
+export function objectLines(schema: ObjectSchema, site: Site, body: Body): string[] {
+  const properties = propertiesIn(schema, body.view);
+  if (body.mode === "write") return writeLines(properties, site, body);
+  const { module } = body;
+  const passes = (): string =>
+    `if (!${module.runtime("validation/objects", "isObject")}(input)) return ${module.runtime("validation/unchecked", "asItIs")}(input, check, key, "object");`;
+  const compares = properties.some(({ equalTo }) => equalTo !== undefined);
+  return [
+    ...(body.mode === "filter" ? [passes()] : []),
+    resultLine(properties, body),
+    "if (!check.enterObject(input, key)) return result;",
+    ...properties.flatMap((property, index) => [
+      ...fieldLines(
+        property,
+        siteOf(property, fieldOf("input", property.name, body), site.hint),
+        body,
+      ),
+      ...(compares ? equalityLines(properties, index, body) : []),
+    ]),
+    ...undeclaredLines(schema, site, body),
+    "check.leave();",
+    ...countLines(schema, site, body),
+    ...testLines(schema, [], "result", site, body),
+    "return result;",
+  ];
+}

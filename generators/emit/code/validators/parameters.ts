@@ -1,0 +1,99 @@
+import { literal, stringLiteral } from "../escape.ts";
+import type { Location, Parameter } from "../../../model/project.ts";
+import type { Schema } from "../../../model/schema.ts";
+import { alternativesOf, isNumeric, isRequired, resolve, valuesOf } from "../../../model/usage.ts";
+import type { Body } from "./body.ts";
+import { fieldLines, resultLine, siteOf } from "./fields.ts";
+
+const DELIMITERS = { form: ",", spaceDelimited: " ", pipeDelimited: "|", deepObject: "" };
+
+function mayHoldComma(items: Schema): boolean {
+  return alternativesOf(items).some(
+    (one) =>
+      (one.kind === "string" || one.kind === "any") &&
+      (valuesOf(one)?.some((value) => typeof value === "string" && value.includes(",")) ?? true),
+  );
+}
+
+/** The items of a list that stands in one value of a query. */
+function splitSource({ name, style }: Parameter, items: Schema | undefined): string {
+  const key = stringLiteral(name);
+  if (style === "form" && (!items || mayHoldComma(items))) return `query.splitEncoded(${key})`;
+  return `query.split(${key}, ${stringLiteral(DELIMITERS[style])})`;
+}
+
+function objectSource(parameter: Parameter, all: readonly Parameter[], body: Body): string {
+  const core = resolve(parameter.schema);
+  const runtime = (name: string): string => body.module.runtime("http/query-objects", name);
+  if (!parameter.explode) return `${runtime("pairedObject")}(${splitSource(parameter, undefined)})`;
+  const own = core.kind === "object" && !core.rest ? core.properties : undefined;
+  const names = own ?? all.filter((other) => other !== parameter);
+  const keys = body.module.constant(
+    `${parameter.name} keys`,
+    `new Set<string>(${literal(names.map(({ name }) => name))})`,
+  );
+  const fields = `${runtime("spreadObject")}(query, (name) => ${own ? "" : "!"}${keys}.has(name))`;
+  // With no key of its own, such an object cannot be told from an empty one.
+  return isRequired(parameter.schema) ? `${fields} ?? {}` : fields;
+}
+
+function querySource(parameter: Parameter, all: readonly Parameter[], body: Body): string {
+  const { name, schema, style, explode } = parameter;
+  const core = resolve(schema);
+  const key = stringLiteral(name);
+  if (style === "deepObject")
+    return `${body.module.runtime("http/query-objects", "deepObject")}(query, ${key}, request)`;
+  if (core.kind === "object") return objectSource(parameter, all, body);
+  if (core.kind === "array") {
+    return explode
+      ? `query.${isNumeric(core.items) ? "numbers" : "all"}(${key})`
+      : splitSource(parameter, core.items);
+  }
+  const list = alternativesOf(schema).find((one) => one.kind === "array");
+  if (explode || !list) return `query.get(${key})`;
+  return `${body.module.runtime("http/lists", "unlessSingle")}(${splitSource(parameter, list.items)})`;
+}
+
+function textSource(
+  location: Exclude<Location, "query">,
+  { name, schema, signed }: Parameter,
+  index: number,
+  body: Body,
+): string {
+  const key = stringLiteral(name);
+  const text = {
+    path: `request.captures[${index}]`,
+    header: `request.header(${key})`,
+    cookie: `cookies.${signed ? "signed" : "get"}(${key})`,
+  }[location];
+  if (!alternativesOf(schema).some(({ kind }) => kind === "array")) return text;
+  const list = `${body.module.runtime("http/lists", location === "header" ? "headerList" : "commaList")}(${text})`;
+  return resolve(schema).kind === "array"
+    ? list
+    : `${body.module.runtime("http/lists", "unlessSingle")}(${list})`;
+}
+
+/** Declares the `ParameterReader` for one location of an endpoint, and gives its name. */
+export function parameterReader(
+  location: Location,
+  parameters: readonly Parameter[],
+  hint: string,
+  body: Body,
+): string {
+  const { module } = body;
+  const opening: string[] = [];
+  if (location === "query")
+    opening.push(`const query = new ${module.runtime("http/query", "Query")}(request);`);
+  if (location === "cookie")
+    opening.push(`const cookies = new ${module.runtime("http/cookies", "Cookies")}(request);`);
+  const fields = parameters.flatMap((parameter, index) => {
+    const source =
+      location === "query"
+        ? querySource(parameter, parameters, body)
+        : textSource(location, parameter, index, body);
+    return fieldLines(parameter, siteOf(parameter, source, hint), body);
+  });
+  const signature = `(request: ${module.runtimeType("core/types", "Incoming")}, check: ${module.runtimeType("validation/check", "Check")}): unknown`;
+  const lines = [...opening, resultLine(parameters, body), ...fields, "return result;"];
+  return body.declare(`${hint} ${location}`, `${signature} {\n${lines.join("\n")}\n}`);
+}

@@ -1,0 +1,55 @@
+// The checks of a value that has its type.
+
+import { stringLiteral } from "../escape.ts";
+import { valueConstraints, type Constraint } from "../../../model/constraints.ts";
+import type { Schema } from "../../../model/schema.ts";
+import { valuesOf } from "../../../model/usage.ts";
+import type { Body } from "./body.ts";
+import type { Site } from "./piece.ts";
+
+/** One `if` for each constraint. After the first that fails, no other is tried. */
+export function constraintLines(
+  constraints: readonly Constraint<never>[],
+  value: string,
+  site: Site,
+  body: Body,
+): string[] {
+  if (body.mode === "filter") return [];
+  const tools = body.tools(site.hint);
+  return constraints.map(
+    (constraint, index) =>
+      `${index > 0 ? "else " : ""}if (${constraint.code(value, tools)}) check.fail(${site.key}, ${stringLiteral(constraint.word)});`,
+  );
+}
+
+/** The constraints of a type, then `enum` or `const`, then the user's rules. */
+export function testLines(
+  schema: Schema,
+  constraints: readonly Constraint<never>[],
+  value: string,
+  site: Site,
+  body: Body,
+): string[] {
+  if (body.mode === "filter") return [];
+  const rules = schema.rules.map(
+    ({ name, hint }) =>
+      `check.rule(${body.checks.rule(name, body.module)}, ${value}, ${site.key}, ${stringLiteral(hint)});`,
+  );
+  return [
+    ...constraintLines([...constraints, ...valueConstraints(schema)], value, site, body),
+    ...rules,
+  ];
+}
+
+/** Whether a check looks at the whole value, which JSON text then cannot stand for. */
+export function needsValue(schema: Schema): boolean {
+  if (schema.rules.length > 0 || valuesOf(schema)) return true;
+  if (schema.kind === "array") return schema.uniqueItems === true;
+  if (schema.kind !== "object") return false;
+  const counts = schema.minProperties !== undefined || schema.maxProperties !== undefined;
+  return (
+    counts ||
+    schema.rest !== undefined ||
+    schema.properties.some(({ equalTo }) => equalTo !== undefined)
+  );
+}

@@ -1,0 +1,77 @@
+import { stringLiteral } from "../escape.ts";
+import { mayLackTag, tagsOf } from "../../../model/discriminator.ts";
+import type { UnionSchema } from "../../../model/schema.ts";
+import { takesNull } from "../../../model/usage.ts";
+import type { Body } from "./body.ts";
+import type { Site } from "./piece.ts";
+import { testLines } from "./tests.ts";
+import { memberStep } from "./values.ts";
+
+const ARGUMENTS = "input, check, key";
+
+/** An expression that tries each of `steps`. */
+function trial({ word }: UnionSchema, steps: readonly string[], site: Site, body: Body): string {
+  const { module, mode } = body;
+  const type = mode === "write" ? "string" : "unknown";
+  const code = `new ${module.runtime("validation/union", "Union")}<${type}>("${word}", [${steps.join(", ")}])`;
+  const union = module.constant(`${mode} ${site.hint} union`, code);
+  if (mode === "filter")
+    return `${module.runtime("validation/unchecked", "looseMember")}(${union}, ${ARGUMENTS})`;
+  return `${union}.pick(${ARGUMENTS})${mode === "write" ? ' ?? ""' : ""}`;
+}
+
+function stepsOf({ members }: UnionSchema, site: Site, body: Body): string[] {
+  return members.map((member, index) =>
+    memberStep(member, `${site.hint} member ${index + 1}`, body),
+  );
+}
+
+/** A step that is no mere name is an arrow function, whose result can stand in place of a call. */
+function called(step: string): string {
+  return /^\w+$/.test(step) ? `${step}(${ARGUMENTS})` : step.slice(`(${ARGUMENTS}) => `.length);
+}
+
+/** `finish` makes the statements that end a case. */
+function switchLines(
+  schema: UnionSchema,
+  name: string,
+  site: Site,
+  body: Body,
+  finish: (value: string) => string,
+): string[] {
+  const steps = stepsOf(schema, site, body);
+  const cases = schema.members.map((member, index) => {
+    const labels = (tagsOf(member, name) ?? []).map((tag) => `case ${stringLiteral(tag)}:`);
+    return `${labels.join("\n")} ${finish(called(steps[index] ?? ""))}`;
+  });
+  let otherwise = `check.mismatch(input, key, "${schema.word}"); return ${body.mode === "write" ? '""' : "undefined"};`;
+  if (body.mode === "filter")
+    otherwise = finish(trial(schema, stepsOf(schema, site, body.sibling("copy")), site, body));
+  else if (mayLackTag(schema, name, body.view) || schema.members.some(takesNull))
+    otherwise = finish(trial(schema, steps, site, body));
+  const tag = `${body.module.runtime("validation/union", "tagOf")}(input, ${stringLiteral(name)})`;
+  return [`switch (${tag}) {`, ...cases, `default: ${otherwise}`, "}"];
+}
+
+/** The body of the function for a union. Only checks can tell members apart, even in a filter. */
+export function unionLines(schema: UnionSchema, site: Site, body: Body): string[] {
+  const tests = testLines(schema, [], "result", site, body);
+  const end = [...tests, "return result;"];
+  if (schema.discriminator) {
+    const name = schema.discriminator.value;
+    if (tests.length === 0)
+      return switchLines(schema, name, site, body, (value) => `return ${value};`);
+    return [
+      "let result: unknown;",
+      ...switchLines(schema, name, site, body, (value) => `result = ${value}; break;`),
+      ...end,
+    ];
+  }
+  const value = trial(
+    schema,
+    stepsOf(schema, site, body.mode === "filter" ? body.sibling("copy") : body),
+    site,
+    body,
+  );
+  return tests.length === 0 ? [`return ${value};`] : [`const result = ${value};`, ...end];
+}

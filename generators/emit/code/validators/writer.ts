@@ -1,0 +1,67 @@
+import { pascalCase, Scope } from "../names.ts";
+import { Module } from "../module.ts";
+import type { Project } from "../../../model/project.ts";
+import type { NamedSchema, Schema } from "../../../model/schema.ts";
+import { PATHS, type Output } from "../../../output.ts";
+import { checkedPlugin } from "../../server/middleware.ts";
+import { Body } from "./body.ts";
+import type { Mode } from "./piece.ts";
+import { coreFunction } from "./values.ts";
+
+/** The names that every generated function has for itself. */
+export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query", "cookies"];
+
+/** Writes the functions of named schemas, each once, when something first asks for it. */
+export class Checks {
+  private readonly module: Module;
+  private readonly rules: Project["rules"];
+  private readonly names = new Map<string, string>();
+  private readonly pending: (() => void)[] = [];
+
+  constructor(project: Project) {
+    this.rules = project.rules;
+    this.module = new Module(PATHS.checks, project, FIXED_NAMES);
+  }
+
+  /** A new function in `module`. */
+  body(module: Module, mode: Mode, group = ""): Body {
+    return new Body({ checks: this, module, mode, group, scope: new Scope([], module.scope) });
+  }
+
+  /** The name by which `from` can call the function of a named schema. */
+  named(
+    target: NamedSchema,
+    core: Exclude<Schema, { kind: "reference" }>,
+    mode: Mode,
+    from: Module,
+  ): string {
+    const identity = `${mode} ${target.name}`;
+    let name = this.names.get(identity);
+    if (name === undefined) {
+      const own = (name = this.module.scope.name(mode + pascalCase(target.name)));
+      this.names.set(identity, own);
+      // A long chain of references must not become a deep recursion.
+      this.pending.push(() => {
+        const body = this.body(this.module, mode, target.name);
+        this.module.declare(
+          `export function ${own}${coreFunction(core, target.name, body)}`,
+          target.name,
+        );
+      });
+    }
+    return from.value(PATHS.checks, name);
+  }
+
+  rule(name: string, from: Module): string {
+    return checkedPlugin(
+      "rule",
+      this.rules.find((rule) => rule.name === name) ?? { name, from: undefined },
+      from,
+    );
+  }
+
+  outputs(): Output[] {
+    for (const write of this.pending) write();
+    return this.module.isEmpty ? [] : [this.module.output()];
+  }
+}

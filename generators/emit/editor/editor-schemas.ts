@@ -1,0 +1,69 @@
+// JSON Schemas with which an editor completes and flags keys. They come from the checker's own tables.
+
+import { JsonPrinter } from "../code/json.ts";
+import { PATHS, type Output } from "../../output.ts";
+import { configFile } from "../../spec/config-keys.ts";
+import { editorProperties } from "../../spec/records.ts";
+import { resourceFile, schemaFile } from "../../spec/resource-keys.ts";
+import {
+  commonKeys,
+  cookieKeys,
+  extendsKeys,
+  KEYS_BY_TYPE,
+  propertyKeys,
+  queryKeys,
+  unionKeys,
+  useKeys,
+} from "../../spec/schema-keys.ts";
+import type { JsonObject } from "../../spec/tree.ts";
+
+const TYPE_KEYS = Object.values(KEYS_BY_TYPE).reduce((all, keys) => ({ ...all, ...keys }), {});
+
+/** With a type in sight, the keys of other types are flagged. */
+const BY_TYPE = Object.entries(KEYS_BY_TYPE).map(([type, keys]) => ({
+  if: { properties: { type: { const: type } }, required: ["type"] },
+  then: {
+    propertyNames: {
+      not: { enum: Object.keys(TYPE_KEYS).filter((name) => !Object.hasOwn(keys, name)) },
+    },
+  },
+}));
+
+const SCHEMA: JsonObject = {
+  anyOf: [
+    useKeys.type.shape.editor,
+    {
+      type: "object",
+      properties: editorProperties({
+        ...commonKeys,
+        ...TYPE_KEYS,
+        ...unionKeys,
+        ...extendsKeys,
+        ...propertyKeys,
+        ...queryKeys,
+        ...cookieKeys,
+      }),
+      additionalProperties: false,
+      allOf: BY_TYPE,
+    },
+  ],
+};
+
+/** The other two files refer to the definition in `schemas.json`. */
+function file(kind: string, root: JsonObject): Output {
+  const document = { $schema: "http://json-schema.org/draft-07/schema#", ...root };
+  const json = new JsonPrinter().expanded(
+    kind === "schemas" ? { ...document, definitions: { schema: SCHEMA } } : document,
+  );
+  const text =
+    kind === "schemas" ? json : json.replaceAll('"#/definitions/', '"schemas.json#/definitions/');
+  return { path: PATHS.editorSchema(kind), text, owner: "whelk", formatted: true };
+}
+
+export function editorSchemas(): Output[] {
+  return [
+    file("config", configFile.editor),
+    file("resource", resourceFile.editor),
+    file("schemas", schemaFile.editor),
+  ];
+}

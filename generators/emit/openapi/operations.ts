@@ -1,0 +1,139 @@
+import {
+  LOCATIONS,
+  type Endpoint,
+  type Location,
+  type Media,
+  type Parameter,
+  type Project,
+  type Resource,
+} from "../../model/project.ts";
+import type { Schema, View } from "../../model/schema.ts";
+import { alternativesOf, isRequired, resolve, said } from "../../model/usage.ts";
+import type { JsonObject } from "../../spec/tree.ts";
+import type { Components } from "./components.ts";
+import { describeResponses } from "./responses.ts";
+import { defined, type SchemaDescriber } from "./schemas.ts";
+import { describeSecurity } from "./security.ts";
+import { BYTES, filesIn } from "../../model/media.ts";
+
+export interface Describers {
+  readonly project: Project;
+  readonly components: Components;
+  readonly schemas: SchemaDescriber;
+  /** Many responses may share one list of headers. */
+  readonly headers: Map<object, JsonObject>;
+}
+
+/** What a parameter and a response header have in common. */
+export function describeValue(
+  schema: Schema,
+  view: View,
+  hint: string,
+  { schemas }: Describers,
+): JsonObject {
+  // Text has no lone value apart from a list of one, so `lax` says nothing here.
+  const plain = {
+    ...schema,
+    description: undefined,
+    deprecated: undefined,
+    ...(schema.kind === "array" && { lax: false }),
+  };
+  return defined({
+    description: said(schema, "description"),
+    required: isRequired(schema) || undefined,
+    deprecated: said(schema, "deprecated") || undefined,
+    schema: schemas.describe(plain, { view, hint }),
+  });
+}
+
+function serialization({ schema, style, explode }: Parameter, location: Location): JsonObject {
+  if (alternativesOf(schema).every(({ kind }) => kind !== "array" && kind !== "object")) return {};
+  if (location === "cookie") return { explode: false };
+  return location === "query" && (style !== "form" || !explode) ? { style, explode } : {};
+}
+
+/** Tools know a file of any type as a stream of bytes. */
+export function shownType(type: string, way: Media["way"]): string {
+  return way === "file" && type === "*/*" ? BYTES : type;
+}
+
+function encodingOf(request: Schema): JsonObject | undefined {
+  const core = resolve(request);
+  const entries = (core.kind === "object" ? core.properties : []).flatMap(({ name, schema }) => {
+    const types = filesIn(schema).flatMap(({ mediaTypes = [] }) => mediaTypes);
+    return types.length > 0 ? [[name, { contentType: types.join(", ") }]] : [];
+  });
+  return entries.length > 0 ? (Object.fromEntries(entries) as JsonObject) : undefined;
+}
+
+function describeSocket(
+  { websocket, operationId }: Endpoint,
+  { schemas }: Describers,
+): JsonObject | undefined {
+  const { receive, send } = websocket ?? {};
+  return (
+    websocket &&
+    defined({
+      receive:
+        receive && schemas.describe(receive, { view: "input", hint: `${operationId}_received` }),
+      send: send && schemas.describe(send, { view: "output", hint: `${operationId}_sent` }),
+    })
+  );
+}
+
+function describeRequest(
+  { request, requestMedia, operationId }: Endpoint,
+  { requestFormats }: Resource,
+  { schemas }: Describers,
+): JsonObject | undefined {
+  if (!request) return undefined;
+  const where = { view: "input", hint: `${operationId}_request` } as const;
+  const whole = requestMedia
+    ? undefined
+    : requestFormats.length > 1
+      ? schemas.shared(request, where)
+      : schemas.describe(request, where);
+  return defined({
+    description: said(request, "description"),
+    required: isRequired(request),
+    content: Object.fromEntries(
+      requestMedia?.map(({ type, way, schema }) => [
+        shownType(type, way),
+        defined({
+          schema: schemas.describe(schema, where),
+          encoding: way === "multipart" ? encodingOf(schema) : undefined,
+        }),
+      ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema: whole }]),
+    ),
+  });
+}
+
+/** `placeholders` are the names that the document's path has, in order. */
+export function describeOperation(
+  endpoint: Endpoint,
+  resource: Resource,
+  placeholders: readonly string[],
+  describers: Describers,
+): JsonObject {
+  const { operationId, summary, description, deprecated } = endpoint;
+  const parameters = LOCATIONS.flatMap((location) =>
+    endpoint.parameters[location].map((parameter, index) => ({
+      name: location === "path" ? placeholders[index] : parameter.name,
+      in: location,
+      ...serialization(parameter, location),
+      ...describeValue(parameter.schema, "input", `${operationId}_${parameter.name}`, describers),
+    })),
+  );
+  return defined({
+    tags: [resource.tag],
+    operationId,
+    summary,
+    description,
+    deprecated: deprecated || undefined,
+    parameters: parameters.length > 0 ? parameters : undefined,
+    requestBody: describeRequest(endpoint, resource, describers),
+    responses: describeResponses(endpoint, resource, describers),
+    "x-websocket": describeSocket(endpoint, describers),
+    security: describeSecurity(endpoint, describers.project.openapi.version),
+  });
+}

@@ -1,0 +1,86 @@
+// The files that make a folder a Node project. They are written only where there is no package.json.
+
+import { runtimePath, specifierOf } from "../code/module.ts";
+import { unaccented } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import type { Project } from "../../model/project.ts";
+import { PATHS, type Output } from "../../output.ts";
+import { isKnown, versionOf } from "../../own-files.ts";
+import { compareText } from "../../spec/problems.ts";
+
+const TOOLS = ["@types/node", "tsx", "typescript"];
+
+/** The packages that generated code imports, and those that hold their types. */
+export function packagesOf(outputs: readonly Output[]): string[] {
+  const bare = outputs
+    .flatMap(({ uses = [] }) => uses)
+    .filter((used) => !used.endsWith(".ts") && !/^(?:node:|#)/.test(used));
+  const names = new Set(
+    bare.map((specifier) => /^(?:@[^/]+\/)?[^/]+/.exec(specifier)?.[0] ?? specifier),
+  );
+  return [...names]
+    .flatMap((name) => (isKnown(`@types/${name}`) ? [name, `@types/${name}`] : [name]))
+    .sort(compareText);
+}
+
+/** A name that npm takes, from any text. */
+export function packageName(title: string): string {
+  return (
+    unaccented(title)
+      .toLowerCase()
+      .replace(/[^a-z\d]+/g, "-")
+      .slice(0, 100)
+      .replace(/^-|-$/g, "") || "api"
+  );
+}
+
+function ranges(names: readonly string[]): Record<string, string> {
+  return Object.fromEntries(names.map((name) => [name, versionOf(name)]));
+}
+
+function packageJson({ openapi: { info } }: Project, packages: readonly string[]): string {
+  const manifest = {
+    name: packageName(typeof info["title"] === "string" ? info["title"] : ""),
+    private: true,
+    type: "module",
+    engines: { node: ">=20.19" },
+    scripts: {
+      start: "node --import tsx src/server.ts",
+      test: `node --import tsx --import ./${runtimePath("config/test-mode")} --test test/*.test.ts`,
+      migrate: "node --import tsx src/server.ts migrate",
+      typecheck: "tsc",
+      build: "tsc -p tsconfig.build.json",
+    },
+    // Swagger UI would report each install.
+    scarfSettings: packages.includes("swagger-ui-dist") ? { enabled: false } : undefined,
+    dependencies: ranges(packages.filter((name) => isKnown(name) && !name.startsWith("@types/"))),
+    devDependencies: ranges(
+      [...TOOLS, ...packages.filter((name) => name.startsWith("@types/"))].sort(compareText),
+    ),
+  };
+  return `${JSON.stringify(manifest, undefined, 2)}\n`;
+}
+
+export function packageFiles(
+  project: Project,
+  packages: readonly string[],
+  hasTests: boolean,
+): Output[] {
+  const file = (path: string, template: string): Output => ({
+    path,
+    text: render(`emit/package/${template}`, {
+      app: specifierOf(path, PATHS.app, project),
+      testing: specifierOf(path, PATHS.testing, project),
+      bundled: project.importExtension === "none",
+    }),
+    owner: "user",
+  });
+  return [
+    file("tsconfig.json", "tsconfig.json"),
+    file("tsconfig.build.json", "tsconfig.build.json"),
+    file("src/server.ts", "server.ts"),
+    ...(hasTests ? [] : [file("test/app.test.ts", "app.test.ts")]),
+    // It is written last: were a run cut short after it, the next would not write the others.
+    { path: "package.json", text: packageJson(project, packages), owner: "user", formatted: true },
+  ];
+}

@@ -1,0 +1,60 @@
+import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { render } from "../code/template.ts";
+import { isInEveryMode, isInSomeMode, type Project } from "../../model/project.ts";
+import { PATHS, type Output } from "../../output.ts";
+import { Late, type Setting } from "../../spec/env-reference.ts";
+import { FEATURES, typeOfFeature } from "./features.ts";
+
+/** `path` leads to the value. A variable is not needed by a setting or a service that is replaced. */
+function codeOf(value: Setting | undefined, path: readonly string[]): string {
+  if (value instanceof Late) {
+    if (value.unit !== "text") return `env.read("${value.unit}", ${stringLiteral(value.template)})`;
+    const owner = /^(?:settings|services)$/.test(path[0] ?? "")
+      ? [path.slice(0, 2).join(".")]
+      : path[0] === "database"
+        ? ["services.db"]
+        : [];
+    return `env.text(${[value.template, ...owner].map(stringLiteral).join(", ")})`;
+  }
+  if (typeof value !== "object" || value === null) return literal(value);
+  if (Array.isArray(value))
+    return `[${value.map((item: Setting) => codeOf(item, path)).join(", ")}]`;
+  return objectLiteral(
+    Object.entries(value).map(
+      ([name, field]) =>
+        field !== undefined && `${valueKey(name)}: ${codeOf(field, [...path, name])}`,
+    ),
+  );
+}
+
+function isLate(value: Setting | undefined): boolean {
+  return (
+    value instanceof Late ||
+    (typeof value === "object" && value !== null && Object.values(value).some(isLate))
+  );
+}
+
+/** The settings of each mode. Overlays are merged in here, and variables are read at start-up. */
+export function configFile(project: Project): Output {
+  const module = new Module(PATHS.config, project, [
+    "Config",
+    "configOf",
+    "env",
+    "mode",
+    "options",
+  ]);
+  const readsVariables = [project.config, ...project.overlays.values()].some(isLate);
+  const outline = render("emit/server/config.ts", {
+    BaseConfig: module.runtimeType("core/types", "BaseConfig"),
+    AppOptions: module.runtimeType("core/types", "AppOptions"),
+    Environment: readsVariables && module.runtime("config/environment", "Environment"),
+    members: FEATURES.filter(({ key }) => isInSomeMode(project, key)).map((feature) => ({
+      key: `${feature.key}${isInEveryMode(project, feature.key) ? "" : "?"}`,
+      type: typeOfFeature(feature, module),
+    })),
+    overlays: [...project.overlays].map(([mode, config]) => ({ mode, config: codeOf(config, []) })),
+    config: codeOf(project.config, []),
+  });
+  return module.output(outline);
+}

@@ -1,0 +1,107 @@
+// The optional parts of a server. Each is imported only if some mode has its settings.
+
+import { rootStep } from "../code/validators/values.ts";
+import { objectLiteral, stringLiteral } from "../code/escape.ts";
+import type { Module } from "../code/module.ts";
+import { pascalCase } from "../code/names.ts";
+import { isInEveryMode, isInSomeMode } from "../../model/project.ts";
+import { PATHS } from "../../output.ts";
+import { importPlugin } from "./middleware.ts";
+import type { Shared } from "./resource.ts";
+import { databaseArguments } from "../database/database-file.ts";
+
+export interface FeatureRow {
+  /** Its key in the generated config, and the name of its function in the runtime. */
+  readonly key: string;
+  readonly module: string;
+  /** It works through layers, which need their driver. */
+  readonly isLayer?: true;
+  /** It can be off although its key is there, as when a variable is empty. */
+  readonly mayBeOff?: true;
+  /** The type of its settings, where that is not `KeySettings` of its module. */
+  readonly type?: (module: Module) => string;
+  /** Its arguments, where they are more than its settings. */
+  readonly given?: (settings: string, shared: Shared, module: Module) => string;
+}
+
+function sessionArguments(settings: string, { project, checks }: Shared, module: Module): string {
+  return project.session
+    ? `${settings}, ${rootStep(project.session, "session", checks.body(module, "copy"))}`
+    : settings;
+}
+
+function serviceArguments(settings: string, { project }: Shared, module: Module): string {
+  const declared = project.services.map((service) => {
+    const name = stringLiteral(service.name);
+    const type = `${module.type(PATHS.appTypes, "Wired")}<${name}>`;
+    const value = `${importPlugin("service", service, module)} satisfies ${type}`;
+    return objectLiteral([
+      `name: ${name}`,
+      `service: ${value}`,
+      `options: ${settings}[${name}]`,
+      service.perRequest && "perRequest: true",
+    ]);
+  });
+  return `[${declared.join(", ")}]`;
+}
+
+function documentArguments(
+  settings: string,
+  { project, styles, hasServers }: Shared,
+  module: Module,
+): string {
+  const { formatter } = project.openapi;
+  const format =
+    formatter.kind === "user"
+      ? styles.encoder(formatter, module)
+      : `"${formatter.name.toLowerCase()}"`;
+  const load = `load: () => import(${module.specifier(PATHS.servedDocument)})`;
+  return `${settings}, ${objectLiteral([load, `format: ${format}`, hasServers && "hasServers: true"])}`;
+}
+
+/** Outermost first: a request that is refused by its rate is still logged, and readable by its page. */
+export const FEATURES: readonly FeatureRow[] = [
+  { key: "proxy", module: "middleware/proxy", isLayer: true },
+  { key: "tracing", module: "middleware/tracing", isLayer: true, mayBeOff: true, given: () => "" },
+  { key: "accessLog", module: "middleware/access-log", isLayer: true },
+  { key: "cors", module: "middleware/cors", isLayer: true },
+  { key: "compression", module: "middleware/compression", isLayer: true },
+  { key: "rateLimit", module: "middleware/rate-limit", isLayer: true },
+  { key: "session", module: "middleware/session", isLayer: true, given: sessionArguments },
+  {
+    key: "database",
+    module: "database/database",
+    isLayer: true,
+    given: (settings, { project }, module) => `${settings}, ${databaseArguments(project, module)}`,
+  },
+  {
+    key: "services",
+    module: "services/services",
+    type: (module) => module.type(PATHS.appTypes, "Options"),
+    given: serviceArguments,
+  },
+  { key: "timeout", module: "middleware/timeout", isLayer: true },
+  { key: "health", module: "routes/health" },
+  { key: "document", module: "routes/document", given: documentArguments },
+  { key: "docs", module: "routes/docs", given: documentArguments },
+  { key: "folders", module: "routes/folders" },
+  { key: "tls", module: "server/tls" },
+  { key: "socket", module: "server/socket", mayBeOff: true },
+  { key: "workers", module: "server/workers" },
+];
+
+export function typeOfFeature({ key, module: from, type }: FeatureRow, module: Module): string {
+  return type?.(module) ?? module.runtimeType(from, `${pascalCase(key)}Settings`);
+}
+
+/** An expression for each feature that the project has. */
+export function featureList(shared: Shared, module: Module): string[] {
+  const { project } = shared;
+  return FEATURES.filter(({ key }) => isInSomeMode(project, key)).map(
+    ({ key, module: from, given, mayBeOff }) => {
+      const settings = `config.${key}`;
+      const made = `${module.runtime(from, key)}(${given?.(settings, shared, module) ?? settings})`;
+      return isInEveryMode(project, key) && !mayBeOff ? made : `${settings} ? ${made} : undefined`;
+    },
+  );
+}

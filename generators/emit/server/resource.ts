@@ -1,0 +1,126 @@
+import { parameterReader } from "../code/validators/parameters.ts";
+import { rootStep } from "../code/validators/values.ts";
+import { FIXED_NAMES, type Checks } from "../code/validators/writer.ts";
+import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { camelCase } from "../code/names.ts";
+import {
+  CONTEXT_KEYS,
+  LOCATIONS,
+  type Endpoint,
+  type Project,
+  type Resource,
+} from "../../model/project.ts";
+import { PATHS, type Output } from "../../output.ts";
+import type { JsonObject } from "../../spec/tree.ts";
+import { messageStep, outcomesOf } from "./responses.ts";
+import { requestBodyOf } from "./request-body.ts";
+import { layersOf } from "./middleware.ts";
+import type { Styles } from "./styles.ts";
+
+export interface Shared {
+  readonly project: Project;
+  readonly checks: Checks;
+  readonly styles: Styles;
+  /** The served OpenAPI document lists its servers. */
+  readonly hasServers: boolean;
+}
+
+/** What the writing of one resource's file works with. */
+export interface Wiring extends Shared {
+  readonly resource: Resource;
+  readonly module: Module;
+  /** Many responses may share one list of headers. */
+  readonly headerSteps: Map<object, string>;
+}
+
+const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
+
+/** How a URL writes the query parameters that do not simply repeat their key. */
+export function queryStyles({ parameters }: Endpoint): JsonObject | undefined {
+  const special = parameters.query.filter(
+    ({ style, explode }) => style === "deepObject" || !explode,
+  );
+  return special.length > 0
+    ? Object.fromEntries(special.map(({ name, style }) => [name, DELIMITERS[style]]))
+    : undefined;
+}
+
+function settingsOf(endpoint: Endpoint): string[] {
+  const { limits, timeout, rateLimit } = endpoint;
+  const settings = {
+    styles: queryStyles(endpoint),
+    limits: Object.values(limits).some(Boolean) ? limits : undefined,
+    timeout,
+    rateLimit,
+  };
+  return Object.entries(settings).flatMap(([name, value]) =>
+    value === undefined ? [] : [`${name}: ${literal(value)}`],
+  );
+}
+
+/** The members of an endpoint that take its body and give its answer. */
+function answeringOf(
+  endpoint: Endpoint,
+  handler: string,
+  wiring: Wiring,
+): (string | undefined | false)[] {
+  const { module, checks } = wiring;
+  const { name, status, websocket } = endpoint;
+  if (endpoint.raw) return [`...${module.runtime("streaming/raw", "raw")}(${handler})`];
+  if (websocket) {
+    const steps = objectLiteral([
+      websocket.receive &&
+        `receive: ${rootStep(websocket.receive, `${name} received`, checks.body(module, "read"))}`,
+      websocket.send && `send: ${messageStep(websocket.send, `${name} sent`, wiring)}`,
+    ]);
+    return [`...${module.runtime("streaming/websocket", "websocket")}(${handler}, ${steps})`];
+  }
+  return [
+    requestBodyOf(endpoint, wiring),
+    `handler: ${handler}`,
+    status !== undefined && `status: ${status}`,
+    `outcomes: ${outcomesOf(endpoint, wiring)}`,
+  ];
+}
+
+function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
+  const { module, checks, styles, resource } = wiring;
+  const { name, key, method, path, parameters } = endpoint;
+  const stub = module.value(
+    PATHS.handler(endpoint.handler),
+    "handler",
+    camelCase(`${name} handler`),
+  );
+  const handler = `${stub} satisfies ${module.type(PATHS.index, "Handler")}<${stringLiteral(endpoint.handler)}>`;
+  const layers = layersOf(endpoint, wiring);
+  return objectLiteral([
+    `name: ${stringLiteral(key)}`,
+    `method: "${method}"`,
+    `path: ${stringLiteral(path)}`,
+    `style: ${module.constant("style", styles.style(resource, module))}`,
+    ...settingsOf(endpoint),
+    layers.length > 0 && `layers: [${layers.join(", ")}]`,
+    ...LOCATIONS.filter((location) => parameters[location].length > 0).map(
+      (location) =>
+        `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
+    ),
+    ...answeringOf(endpoint, handler, wiring),
+  ]);
+}
+
+/** The file that joins a resource's handlers to their checks. */
+export function resourceFile(resource: Resource, shared: Shared): Output {
+  const module = new Module(PATHS.resource(resource.key), shared.project, [
+    ...FIXED_NAMES,
+    "endpoints",
+  ]);
+  const type = module.runtimeType("core/types", "Endpoint");
+  const wiring = { ...shared, resource, module, headerSteps: new Map<object, string>() };
+  const names = resource.endpoints.map((endpoint) => {
+    const name = module.scope.name(camelCase(`${endpoint.name} endpoint`));
+    module.declare(`const ${name}: ${type} = ${endpointLiteral(endpoint, wiring)};`);
+    return name;
+  });
+  return module.output(`export const endpoints: ${type}[] = [${names.join(", ")}];\n`);
+}

@@ -1,0 +1,153 @@
+import type { Mode } from "../code/validators/piece.ts";
+import { rootStep } from "../code/validators/values.ts";
+import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
+import { columnsOf, essenceOf, mayBeFile } from "../../model/media.ts";
+import {
+  isInEveryMode,
+  isInSomeMode,
+  type Endpoint,
+  type Media,
+  type Response,
+} from "../../model/project.ts";
+import type { ObjectSchema, Schema } from "../../model/schema.ts";
+import { resolve } from "../../model/usage.ts";
+import type { Wiring } from "./resource.ts";
+import { writesJson } from "./styles.ts";
+
+function headersSchema({ headers }: Response, { at }: Endpoint): ObjectSchema {
+  const properties = headers.map(({ name, schema }) => ({ name: name.toLowerCase(), schema }));
+  return { kind: "object", at, rules: [], properties };
+}
+
+/** The members of an outcome that check a value. */
+function stepsOf(
+  body: Schema,
+  hint: string,
+  asJson: boolean,
+  { project, checks, module }: Wiring,
+): string[] {
+  const step = (mode: Mode): string => rootStep(body, hint, checks.body(module, mode));
+  return [
+    ...(isInSomeMode(project, "checksResponses")
+      ? [asJson ? `json: ${step("write")}` : `copy: ${step("copy")}`]
+      : []),
+    ...(isInEveryMode(project, "checksResponses") ? [] : [`filter: ${step("filter")}`]),
+  ];
+}
+
+/** The step for a message of a stream. It is always checked: a stream has no way to fail as a whole. */
+export function messageStep(schema: Schema, hint: string, { checks, module }: Wiring): string {
+  return rootStep(schema, hint, checks.body(module, "copy"));
+}
+
+function headerOf(type: string): string {
+  const isText = /^text\/|^application\/json$/.test(type) && !type.includes(";");
+  return stringLiteral(isText ? `${type}; charset=utf-8` : type);
+}
+
+function renderIn(
+  { type, way, schema: body }: Media,
+  hint: string,
+  { events = [] }: Endpoint,
+  wiring: Wiring,
+): string {
+  const { module, styles, resource } = wiring;
+  const call = (from: string, name: string, ...parts: string[]): string =>
+    `${module.runtime(from, name)}(${parts.join(", ")})`;
+  const steps = (asJson: boolean): string => objectLiteral(stepsOf(body, hint, asJson, wiring));
+  const list = resolve(body);
+  if (typeof way !== "string")
+    return call(
+      "serialization/encoded",
+      "encoded",
+      headerOf(type),
+      styles.encoder(way, module),
+      steps(writesJson({ ...resource, formatter: way })),
+    );
+  if (way === "events")
+    return call(
+      "streaming/events",
+      "events",
+      objectLiteral(
+        events.map(
+          ({ name, schema }) =>
+            `${valueKey(name)}: ${messageStep(schema, `${hint} ${name}`, wiring)}`,
+        ),
+      ),
+    );
+  if (way === "lines" && list.kind === "array")
+    return call(
+      "streaming/lines",
+      "lines",
+      headerOf(type),
+      messageStep(list.items, `${hint} item`, wiring),
+    );
+  const encode =
+    way === "csv"
+      ? call("serialization/csv", "csvOf", literal(columnsOf(body)))
+      : module.runtime("serialization/encoded", "plainText");
+  return call("serialization/encoded", "unwrapped", headerOf(type), encode, steps(false));
+}
+
+/** The `Render` of a response that names its media types. */
+function renderOf(
+  media: readonly Media[],
+  body: Schema,
+  hint: string,
+  endpoint: Endpoint,
+  wiring: Wiring,
+): string {
+  const { module } = wiring;
+  const streams = media.some(({ way }) => way === "lines");
+  const renders = media
+    .filter(({ way }) => way !== "file")
+    .map((one) => {
+      const render = renderIn(one, hint, endpoint, wiring);
+      return [
+        essenceOf(one.type),
+        streams && one.way !== "lines"
+          ? `${module.runtime("streaming/lines", "collected")}(${render})`
+          : render,
+      ] as const;
+    });
+  const data =
+    renders.length > 1
+      ? `${module.runtime("middleware/negotiate", "negotiated")}(${objectLiteral(renders.map(([type, render]) => `${stringLiteral(type)}: ${render}`))})`
+      : renders[0]?.[1];
+  if (data !== undefined && !mayBeFile(body)) return data;
+  const [only, another] = media.filter(({ way }) => way === "file");
+  const declared = only && !another && !only.type.includes("*") ? headerOf(only.type) : "undefined";
+  return `${module.runtime("downloads/download", "download")}(${[declared, ...(data === undefined ? [] : [data])].join(", ").replace(/^undefined$/, "")})`;
+}
+
+function outcome(response: Response, endpoint: Endpoint, wiring: Wiring): string {
+  const { project, resource, checks, module } = wiring;
+  const { status, body, headers, media } = response;
+  const hint = `${endpoint.name} ${status === String(endpoint.status) ? "response" : status}`;
+  const members: string[] = [];
+  if (body === "wrapper") members.push("hint: true");
+  if (typeof body !== "string")
+    members.push(
+      ...(media
+        ? [`render: ${renderOf(media, body, hint, endpoint, wiring)}`]
+        : stepsOf(body, hint, writesJson(resource), wiring)),
+    );
+  if (headers.length > 0 && isInSomeMode(project, "checksResponses")) {
+    const step =
+      wiring.headerSteps.get(headers) ??
+      rootStep(headersSchema(response, endpoint), `${hint} headers`, checks.body(module, "copy"));
+    wiring.headerSteps.set(headers, step);
+    members.push(`headers: ${step}`);
+  }
+  return objectLiteral(members);
+}
+
+/** The `outcomes` of an endpoint. */
+export function outcomesOf(endpoint: Endpoint, wiring: Wiring): string {
+  return objectLiteral(
+    endpoint.responses.map((response) => {
+      const key = /^\d+$/.test(response.status) ? response.status : valueKey(response.status);
+      return `${key}: ${outcome(response, endpoint, wiring)}`;
+    }),
+  );
+}

@@ -1,0 +1,44 @@
+import { specifierOf } from "../code/module.ts";
+import { render } from "../code/template.ts";
+import { endpointsOf, type Project } from "../../model/project.ts";
+import { PATHS, PLUGIN_KINDS, PRINT_WIDTH, type Output, type PluginKind } from "../../output.ts";
+import { outlineOf } from "../../spec/route.ts";
+
+function stub(
+  kind: PluginKind | "handler",
+  name: string,
+  path: string,
+  project: Project,
+  streams = false,
+): Output {
+  const text = render(`emit/stubs/${kind}.ts`, {
+    name,
+    streams,
+    index: specifierOf(path, PATHS.index, project),
+  });
+  // The template of a handler is as prettier has it, and only a long name can change that.
+  const formatted = text
+    .split("\n")
+    .every((line) => line.length <= PRINT_WIDTH && /^[ -~]*$/.test(line));
+  return { path, text, owner: "user", formatted: formatted && kind === "handler" };
+}
+
+/** The files that a user fills in. Until then, each fails closed. */
+export function stubFiles(project: Project): Output[] {
+  const plugins = (
+    kind: PluginKind,
+    all: readonly { name: string; from?: string | undefined }[],
+  ): Output[] =>
+    all
+      .filter(({ from }) => from === undefined)
+      .map(({ name }) => stub(kind, name, PATHS.plugin(kind, name), project));
+  return [
+    ...endpointsOf(project)
+      .filter(({ key, handler }) => key === handler)
+      .map(({ key, method, path, events }) => ({
+        ...stub("handler", key, PATHS.handler(key), project, events !== undefined),
+        route: `${method} ${outlineOf(path)}`,
+      })),
+    ...PLUGIN_KINDS.flatMap((kind) => plugins(kind, project[`${kind}s`])),
+  ];
+}

@@ -1,0 +1,83 @@
+import { stringLiteral, typeKey } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { camelCase } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import { modesOf, type Endpoint, type Project, type Service } from "../../model/project.ts";
+import { PATHS, type Output } from "../../output.ts";
+import { importPlugin } from "../server/middleware.ts";
+import type { NamedTypes } from "./named-types.ts";
+import { fieldOf, typeOfValues } from "./value-types.ts";
+
+const EXPORTS = [
+  "Settings",
+  "AppServices",
+  "Services",
+  "Options",
+  "Wired",
+  "Name",
+  "Auth",
+  "Requests",
+  "EarlyContext",
+  "Context",
+];
+
+function serviceMember(service: Service, module: Module): { key: string; type: string } {
+  const made = `${module.runtimeType("services/services", "Created")}<typeof ${importPlugin("service", service, module, "type")}>`;
+  return { key: typeKey(service.name), type: made };
+}
+
+function sessionType({ session }: Project, types: NamedTypes, module: Module): string | undefined {
+  const views =
+    session &&
+    (["output", "returned"] as const).map((holder) => types.writer(holder, module).type(session));
+  return views && `${module.runtimeType("middleware/session", "Session")}<${views.join(", ")}>`;
+}
+
+/** The types of what a context holds beside an endpoint's own input. */
+export function appTypes(
+  project: Project,
+  types: NamedTypes,
+  requests: ReadonlyMap<Endpoint, string>,
+): Output {
+  const module = new Module(PATHS.appTypes, project, EXPORTS);
+  const { services, guards } = project;
+  const store = fieldOf(project.config["rateLimit"], "store");
+  const members = (perRequest: boolean): { key: string; type: string }[] => [
+    ...(project.database
+      ? [{ key: perRequest ? "tx" : "db", type: module.type(PATHS.database, "Db") }]
+      : []),
+    ...services
+      .filter((service) => service.perRequest === perRequest)
+      .map((service) => serviceMember(service, module)),
+  ];
+  const outline = render("emit/types/app.types.ts", {
+    BaseContext: module.runtimeType("core/types", "BaseContext"),
+    AnyInput: module.runtimeType("core/types", "AnyInput"),
+    UrlsOf: module.runtimeType("core/types", "UrlsOf"),
+    Stash: module.type(PATHS.index, "Stash"),
+    settings: typeOfValues(modesOf(project).map((config) => config["settings"])),
+    appServices: members(false),
+    requestServices: members(true),
+    wired: services.length > 0 && {
+      options: typeOfValues(modesOf(project).map((config) => config["services"])),
+      Service: module.type(PATHS.index, "Service"),
+      UserService: module.runtimeType("services/services", "UserService"),
+      store: typeof store === "string" && {
+        name: stringLiteral(store),
+        type: module.runtimeType("middleware/rate-limit", "CreatesStore"),
+      },
+    },
+    guards: guards.map((guard) => ({
+      key: typeKey(guard.name),
+      type: `${module.runtimeType("middleware/auth", "Granted")}<typeof ${importPlugin("guard", guard, module, "type")}>`,
+    })),
+    requests: project.resources.flatMap(({ key, endpoints }) =>
+      endpoints.map((endpoint) => ({
+        key: stringLiteral(endpoint.key),
+        type: `${module.type(PATHS.resourceCalls(key), "*", camelCase(key))}.${requests.get(endpoint)}`,
+      })),
+    ),
+    session: sessionType(project, types, module) ?? false,
+  });
+  return module.output(outline);
+}

@@ -1,0 +1,142 @@
+import { docComment, stringLiteral, typeKey } from "../code/escape.ts";
+import { Module } from "../code/module.ts";
+import { pascalCase } from "../code/names.ts";
+import {
+  CONTEXT_KEYS,
+  LOCATIONS,
+  mainOf,
+  type Endpoint,
+  type Project,
+  type Resource,
+  type Response,
+} from "../../model/project.ts";
+import { usesOf } from "../../model/guards.ts";
+import { PATHS, type Output } from "../../output.ts";
+import type { NamedTypes } from "./named-types.ts";
+import { negotiatedTypes } from "../../model/media.ts";
+import { resolve } from "../../model/usage.ts";
+import { unionOf, type TypeWriter } from "./type-text.ts";
+
+/** Where the types of an endpoint are, and what they are called. */
+export interface EndpointTypes {
+  readonly resource: Resource;
+  readonly context: string;
+  readonly result: string;
+}
+
+export function statusType(
+  { status, body }: Response,
+  all: readonly Response[],
+  module: Module,
+): string {
+  if (/^\d+$/.test(status)) return status;
+  const others = all.map((one) => one.status);
+  const everyHundred = body === "wrapper" ? ["4", "5"] : ["2", "3", "4", "5"];
+  const hundreds =
+    status === "default"
+      ? everyHundred.filter((hundred) => !others.includes(`${hundred}XX`))
+      : [status[0]];
+  const range = `${module.runtimeType("core/reply", "Statuses")}<${hundreds.join(" | ") || "never"}>`;
+  const exact = others.filter((other) => /^\d+$/.test(other) && hundreds.includes(other[0]));
+  return exact.length > 0 ? `Exclude<${range}, ${exact.join(" | ")}>` : range;
+}
+
+function valueType(
+  { body, media }: Response,
+  { events }: Endpoint,
+  writer: TypeWriter,
+  module: Module,
+): string {
+  if (typeof body === "string") return body === "none" ? "undefined" : "string | undefined";
+  const lines = media?.find(({ way }) => way === "lines");
+  const list = lines && resolve(lines.schema);
+  if (events && media?.[0]?.way === "events") {
+    const members = events.map(
+      ({ name, schema }) =>
+        `${module.runtimeType("streaming/events", "ServerEvent")}<${stringLiteral(name)}, ${writer.root(schema)}>`,
+    );
+    return `AsyncIterable<${members.join(" | ")}>`;
+  }
+  return list?.kind === "array"
+    ? `${writer.root(body)} | AsyncIterable<${writer.type(list.items)}>`
+    : writer.root(body);
+}
+
+function resultType(endpoint: Endpoint, types: NamedTypes, module: Module): string {
+  const { responses, status } = endpoint;
+  if (endpoint.websocket) return "void";
+  const writer = types.writer("returned", module);
+  const members = responses.map((response) => {
+    const { body } = response;
+    const value = valueType(response, endpoint, writer, module);
+    const statuses = statusType(response, responses, module);
+    if (response.status !== String(status))
+      return `${module.runtimeType("core/reply", "Reply")}<${statuses}, ${value}>`;
+    return `${module.runtimeType("core/types", "Main")}<${statuses}, ${value}>${body === "none" ? " | void" : ""}`;
+  });
+  return members.join(" | ") || "never";
+}
+
+/** A guard is sure to have passed only if no alternative does without it. */
+function authType({ guards }: Endpoint, module: Module): string {
+  const names = [...new Set(guards.flatMap(usesOf).map(({ guard }) => guard.name))];
+  const isSure = (name: string): boolean =>
+    guards.some(
+      ({ any, optional }) =>
+        !optional && any.every((all) => all.some(({ guard }) => guard.name === name)),
+    );
+  const auth = module.type(PATHS.appTypes, "Auth");
+  return `{ ${names.map((name) => `readonly ${typeKey(name)}${isSure(name) ? "" : "?"}: ${auth}[${stringLiteral(name)}];`).join(" ")} }`;
+}
+
+function contextMembers(endpoint: Endpoint, types: NamedTypes, module: Module): string {
+  const { parameters, request, guards } = endpoint;
+  const writer = types.writer("input", module);
+  const members = LOCATIONS.filter((location) => parameters[location].length > 0).map(
+    (location) => `${CONTEXT_KEYS[location]}: ${writer.fields(parameters[location])}`,
+  );
+  if (request) members.push(`body: ${writer.root(request)}`);
+  if (endpoint.rawBody) members.push("rawBody: Buffer");
+  if (endpoint.events) members.push("lastEventId: string | undefined");
+  const choices = negotiatedTypes(mainOf(endpoint));
+  if (choices) members.push(`responseType: ${unionOf(choices.map(stringLiteral))}`);
+  if (endpoint.websocket) {
+    const { receive, send } = endpoint.websocket;
+    const messages = [
+      receive && writer.type(receive),
+      send && types.writer("returned", module).type(send),
+    ];
+    members.push(
+      `socket: ${module.runtimeType("streaming/connection", "Socket")}<${messages.map((type) => type ?? "never").join(", ")}>`,
+    );
+  }
+  if (guards.length > 0) members.push(`auth: ${authType(endpoint, module)}`);
+  return members.map((member) => `readonly ${member};\n`).join("");
+}
+
+export function docOfEndpoint({ method, path, summary, description }: Endpoint): string {
+  return docComment([`${method} ${path}`, summary, description]);
+}
+
+/** Writes the types of a resource's endpoints, and notes their names in `found`. */
+export function resourceTypes(
+  resource: Resource,
+  project: Project,
+  types: NamedTypes,
+  found: Map<Endpoint, EndpointTypes>,
+): Output {
+  const module = new Module(PATHS.resourceTypes(resource.key), project);
+
+  for (const endpoint of resource.endpoints) {
+    const context = module.scope.name(pascalCase(`${endpoint.name} context`));
+    const result = module.scope.name(pascalCase(`${endpoint.name} result`));
+    const base = module.type(PATHS.appTypes, "Context");
+    module.declare(
+      `${docOfEndpoint(endpoint)}export interface ${context} extends ${base} {\n${contextMembers(endpoint, types, module)}}`,
+    );
+    if (!endpoint.raw)
+      module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
+    found.set(endpoint, { resource, context, result });
+  }
+  return module.output();
+}

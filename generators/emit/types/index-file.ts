@@ -1,0 +1,149 @@
+import { stringLiteral, typeKey } from "../code/escape.ts";
+import { Module, runtimePath } from "../code/module.ts";
+import { camelCase } from "../code/names.ts";
+import { render } from "../code/template.ts";
+import { mayBeFile } from "../../model/media.ts";
+import {
+  bodiesOf,
+  endpointsOf,
+  type Endpoint,
+  type Guard,
+  type Project,
+  type Service,
+} from "../../model/project.ts";
+import type { Schema } from "../../model/schema.ts";
+import { PATHS, type Output } from "../../output.ts";
+import type { EndpointTypes } from "./endpoint-types.ts";
+import type { NamedTypes } from "./named-types.ts";
+import { unionOf } from "./type-text.ts";
+import { typeOfValues } from "./value-types.ts";
+
+const KINDS = ["Handler", "Rule", "Wrapper", "Formatter", "Guard", "Service", "Hook"];
+const EXPORTS = [
+  ...KINDS,
+  ...KINDS.map((kind) => `${kind}Types`),
+  "Schemas",
+  "Inputs",
+  "Stash",
+  "HttpError",
+  "reply",
+  "sendFile",
+  "Name",
+];
+
+interface Member {
+  readonly key: string;
+  readonly type: string;
+}
+
+function handlerTypes(endpoints: ReadonlyMap<Endpoint, EndpointTypes>, module: Module): Member[] {
+  const served = new Map<string, string[]>();
+  for (const [{ handler, raw }, { resource, context, result }] of endpoints) {
+    const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
+    const type = raw
+      ? `${module.runtimeType("core/types", "HandlesRaw")}<${file}.${context}>`
+      : `${module.runtimeType("core/types", "Handles")}<${file}.${context}, ${file}.${result}>`;
+    served.set(handler, [...(served.get(handler) ?? []), type]);
+  }
+  // A handler that serves several endpoints takes the input of any, and must please them all.
+  return [...served].map(([key, types]) => ({ key: stringLiteral(key), type: types.join(" & ") }));
+}
+
+function ruleType(schemas: readonly Schema[], types: NamedTypes, module: Module): string {
+  const values = schemas.flatMap((schema) =>
+    (["input", "output"] as const).map((holder) =>
+      types.writer(holder, module).type({ ...schema, nullable: false }),
+    ),
+  );
+  return `(value: ${unionOf(values)}) => boolean`;
+}
+
+/** Its own result is left out of its input, or its type would depend on itself. */
+function guardType({ name, transport }: Guard, module: Module): string {
+  let credential = transport ? "string" : "undefined";
+  if (transport?.kind === "basic") credential = module.runtimeType("middleware/auth-http", "Login");
+  const others = `Omit<${module.type(PATHS.appTypes, "Auth")}, ${stringLiteral(name)}>`;
+  return `(input: ${module.type(PATHS.appTypes, "EarlyContext")} & ${module.runtimeType("middleware/auth", "GuardInput")}<${credential}, ${others}>) => unknown`;
+}
+
+/** A service sees those that are made before it. */
+function serviceType(
+  { name, perRequest }: Service,
+  earlier: readonly string[],
+  module: Module,
+): string {
+  const own = (type: string): string => module.type(PATHS.appTypes, type);
+  const services = `Pick<${own("Services")}, ${unionOf(earlier.map(stringLiteral))}>`;
+  const options = `${own("Options")}[${stringLiteral(name)}]`;
+  const context = perRequest
+    ? `Omit<${own("EarlyContext")}, "services"> & { services: ${services}; options: ${options}; auth: Partial<${own("Auth")}> }`
+    : `${module.runtimeType("services/services", "AppServiceContext")}<${services}, ${own("Settings")}, ${options}>`;
+  return `${module.runtimeType("services/services", "UserService")}<${context}>`;
+}
+
+function hookType(module: Module): string {
+  const auth = `{ readonly auth: Partial<${module.type(PATHS.appTypes, "Auth")}> }`;
+  const contexts = ["EarlyContext", "Context"].map(
+    (type) => `${module.type(PATHS.appTypes, type)} & ${auth}`,
+  );
+  return `${module.runtimeType("middleware/hooks", "UserHook")}<${contexts.join(", ")}>`;
+}
+
+function sendsFiles(project: Project): boolean {
+  return endpointsOf(project).flatMap(bodiesOf).some(mayBeFile);
+}
+
+function membersOf<T extends { name: string }>(
+  plugins: readonly T[],
+  typeOf: (plugin: T, index: number) => string,
+): Member[] {
+  return plugins.map((plugin, index) => ({
+    key: typeKey(plugin.name),
+    type: typeOf(plugin, index),
+  }));
+}
+
+/** The one generated file that a user's code imports. At run time it imports none of theirs. */
+export function indexFile(
+  project: Project,
+  types: NamedTypes,
+  endpoints: ReadonlyMap<Endpoint, EndpointTypes>,
+): Output {
+  const module = new Module(PATHS.index, project, EXPORTS);
+  const returned = types.writer("returned", module);
+  const kinds = {
+    Handler: handlerTypes(endpoints, module),
+    Rule: membersOf(project.rules, ({ schemas }) => ruleType(schemas, types, module)),
+    Wrapper: membersOf(project.wrappers, ({ success, clientError, serverError }) => {
+      const shapes = [success, clientError, serverError].map((shape) => returned.type(shape));
+      return `${module.runtimeType("core/types", "UserWrapper")}<${shapes.join(", ")}, ${module.type(PATHS.appTypes, "EarlyContext")}>`;
+    }),
+    Formatter: membersOf(
+      project.formatters,
+      ({ options }) =>
+        `${module.runtimeType("core/types", "UserFormatter")}<${typeOfValues([options])}>`,
+    ),
+    Guard: membersOf(project.guards, (guard) => guardType(guard, module)),
+    Service: membersOf(project.services, (service, index) =>
+      serviceType(
+        service,
+        [
+          ...(project.database ? ["db", ...(service.perRequest ? ["tx"] : [])] : []),
+          ...project.services.slice(0, index).map(({ name }) => name),
+        ],
+        module,
+      ),
+    ),
+    Hook: membersOf(project.hooks, () => hookType(module)),
+  };
+  const outline = render("emit/types/index.ts", {
+    from: {
+      httpError: module.specifier(runtimePath("core/errors")),
+      reply: module.specifier(runtimePath("core/reply")),
+      sendFile: sendsFiles(project) && module.specifier(runtimePath("downloads/send-file")),
+      types: module.specifier(PATHS.types),
+    },
+    kinds,
+  });
+  return module.output(outline);
+}

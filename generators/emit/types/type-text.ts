@@ -1,0 +1,207 @@
+import { docComment, literal, typeKey } from "../code/escape.ts";
+import type { Module } from "../code/module.ts";
+import { toJson } from "../../../runtime/validation/json-text.ts";
+import type {
+  ArraySchema,
+  NamedSchema,
+  ObjectSchema,
+  Property,
+  Schema,
+  View,
+} from "../../model/schema.ts";
+import {
+  alternativesOf,
+  defaultOf,
+  isNullable,
+  isPresent,
+  isRequired,
+  propertiesIn,
+  said,
+  valuesOf,
+} from "../../model/usage.ts";
+
+/**
+ * Who holds a value: a handler gets `input`, a client gets `output`, and a handler gives back
+ * `returned`, which is output before defaults are filled and conversions made. `sent` is the same
+ * for input: what a client gives.
+ */
+export type Holder = "input" | "output" | "returned" | "sent";
+
+export interface TypeNames {
+  readonly coerce: boolean;
+  /** The name by which `module` knows the type of a named schema. */
+  nameOf(named: NamedSchema, holder: Holder, module: Module): string;
+}
+
+export function viewOf(holder: Holder): View {
+  return holder === "input" || holder === "sent" ? "input" : "output";
+}
+
+export function unionOf(types: readonly string[]): string {
+  return types.includes("unknown") ? "unknown" : [...new Set(types)].join(" | ") || "never";
+}
+
+/** The comment that an editor shows on hover. */
+export function docOf(schema: Schema): string {
+  const fallback = defaultOf(schema);
+  const tags = [
+    ...(fallback === undefined
+      ? []
+      : [`@default ${toJson(fallback).slice(0, 200).replaceAll("@", "\\@")}`]),
+    ...(said(schema, "deprecated") ? ["@deprecated"] : []),
+  ];
+  return docComment([said(schema, "title"), said(schema, "description")], tags);
+}
+
+/** Writes the TypeScript types of schemas, for one holder in one file. */
+export class TypeWriter {
+  private readonly names: TypeNames;
+  private readonly holder: Holder;
+  private readonly module: Module;
+
+  constructor(names: TypeNames, holder: Holder, module: Module) {
+    this.names = names;
+    this.holder = holder;
+    this.module = module;
+  }
+
+  type(schema: Schema): string {
+    return unionOf(this.members(schema));
+  }
+
+  /** The type of a whole body. */
+  root(schema: Schema): string {
+    return unionOf([...this.members(schema), ...(this.isOptional(schema) ? ["undefined"] : [])]);
+  }
+
+  fields(properties: readonly Property[], last = ""): string {
+    return `{\n${properties.map((property) => this.field(property)).join("")}${last}}`;
+  }
+
+  private get converts(): boolean {
+    return this.holder === "returned" && this.names.coerce;
+  }
+
+  /** Whether the holder gives the value, and so may give it in more ways than one. */
+  private get gives(): boolean {
+    return this.holder === "returned" || this.holder === "sent";
+  }
+
+  isOptional(schema: Schema): boolean {
+    return this.gives ? !isRequired(schema) : !isPresent(schema);
+  }
+
+  private field({ name, schema }: Property): string {
+    const optional = this.isOptional(schema);
+    const members = this.members(schema);
+    if (optional && this.gives) {
+      members.push("undefined");
+      if (name in Object.prototype)
+        members.push(this.module.runtimeType("core/reply", "Inherited"));
+    }
+    return `${docOf(schema)}${typeKey(name)}${optional ? "?" : ""}: ${unionOf(members)};\n`;
+  }
+
+  private members(schema: Schema): string[] {
+    const members = this.listed(schema) ?? this.unlisted(schema);
+    return schema.nullable && !(schema.kind === "reference" && isNullable(schema.target.schema))
+      ? [...members, "null"]
+      : members;
+  }
+
+  private listed(schema: Schema): string[] | undefined {
+    const values = valuesOf(schema);
+    if (!values || values.some((value) => typeof value === "object" && value !== null))
+      return undefined;
+    const kinds = alternativesOf(schema).map(({ kind }) => kind);
+    return values.flatMap((value) => {
+      if (typeof value !== "number" && typeof value !== "bigint") return [literal(value)];
+      const asBigint =
+        kinds.includes("bigint") && Number.isInteger(Number(value)) ? [`${BigInt(value)}n`] : [];
+      return schema.kind === "bigint" && !this.gives
+        ? asBigint
+        : [String(Number(value)), ...asBigint];
+    });
+  }
+
+  private unlisted(schema: Schema): string[] {
+    switch (schema.kind) {
+      case "string":
+        return (this.holder === "returned" || this.holder === "sent") &&
+          schema.format === "date-time"
+          ? ["string", "Date"]
+          : ["string"];
+      case "integer":
+      case "number":
+        return ["number"];
+      case "bigint":
+        return this.gives ? ["bigint", "number"] : ["bigint"];
+      case "boolean":
+      case "null":
+        return [schema.kind];
+      case "file":
+        if (this.holder === "returned")
+          return [this.module.runtimeType("downloads/send-file", "Download"), "Blob"];
+        return [this.holder === "input" ? "File" : "Blob"];
+      case "empty":
+        return ["undefined"];
+      case "any":
+      case "response":
+      case "broken":
+        return ["unknown"];
+      case "array":
+        return this.array(schema);
+      case "object":
+        return [this.object(schema)];
+      case "union":
+        return schema.members.flatMap((member) => this.members(member));
+      case "reference":
+        return [this.names.nameOf(schema.target, this.holder, this.module)];
+    }
+  }
+
+  private array({ items, lax }: ArraySchema): string[] {
+    const members = this.members(items);
+    const item = unionOf(members);
+    const plain = `${members.length > 1 || item.startsWith("readonly ") ? `(${item})` : item}[]`;
+    if (!this.gives) return [plain];
+    let lists = [`readonly ${plain}`];
+    // An alias may recurse through an array or an interface, but not through another alias.
+    if (this.converts && mayLoop(items)) lists.push(`ReadonlySet<${item}>`, `Generator<${item}>`);
+    else if (this.converts) lists = [`${this.module.runtimeType("core/reply", "Many")}<${item}>`];
+    return lax && this.holder === "returned"
+      ? [...lists, ...members.filter((member) => member !== "null" && member !== "unknown")]
+      : lists;
+  }
+
+  private object(schema: ObjectSchema): string {
+    const properties = propertiesIn(schema, viewOf(this.holder));
+    const rest = schema.rest ? this.type(schema.rest) : undefined;
+    if (this.gives && (rest ?? "unknown") === "unknown") {
+      return properties.length > 0
+        ? this.fields(properties)
+        : this.module.runtimeType("core/reply", "AnyObject");
+    }
+    if (rest === undefined)
+      return properties.length > 0 ? this.fields(properties) : "Record<string, never>";
+    // An index signature must cover the declared fields too.
+    const declared = properties.flatMap(({ schema: field }) =>
+      alternativesOf(field).some(({ kind }) => kind === "object" || kind === "array") &&
+      field.kind !== "reference"
+        ? ["unknown"]
+        : [...this.members(field), ...(this.isOptional(field) ? ["undefined"] : [])],
+    );
+    const inherits = properties.some(({ name }) => name in Object.prototype);
+    return this.fields(
+      properties,
+      `[key: string]: ${inherits ? "unknown" : unionOf([rest, ...declared])};\n`,
+    );
+  }
+}
+
+function mayLoop(items: Schema): boolean {
+  if (items.kind === "reference") return alternativesOf(items).some(({ kind }) => kind === "array");
+  return items.kind === "array"
+    ? mayLoop(items.items)
+    : items.kind === "union" && items.members.some(mayLoop);
+}

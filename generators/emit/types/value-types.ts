@@ -1,0 +1,40 @@
+import { typeKey } from "../code/escape.ts";
+import { Late, type Setting, type Settings } from "../../spec/env-reference.ts";
+import { unionOf } from "./type-text.ts";
+
+function isList(value: Setting | undefined): value is readonly Setting[] {
+  return Array.isArray(value);
+}
+
+function isMapping(value: Setting | undefined): value is Settings {
+  return typeof value === "object" && value !== null && !isList(value) && !(value instanceof Late);
+}
+
+export function fieldOf(value: Setting | undefined, name: string): Setting | undefined {
+  return isMapping(value) && Object.hasOwn(value, name) ? value[name] : undefined;
+}
+
+function mappingType(mappings: readonly Settings[]): string {
+  const fields = [...new Set(mappings.flatMap((mapping) => Object.keys(mapping)))].map((name) => {
+    const values = mappings.map((mapping) => fieldOf(mapping, name));
+    return `readonly ${typeKey(name)}${values.includes(undefined) ? "?" : ""}: ${typeOfValues(values)};\n`;
+  });
+  return `{\n${fields.join("")}}`;
+}
+
+/** A type for what a key of the config holds in each mode, wide enough for other values of those kinds. */
+export function typeOfValues(values: readonly (Setting | undefined)[]): string {
+  const [lists, mappings] = [values.filter(isList), values.filter(isMapping)];
+  const scalars = values.filter(
+    (value) => value !== undefined && !isList(value) && !isMapping(value),
+  );
+  return unionOf([
+    ...scalars.map((value) =>
+      value instanceof Late ? "string" : value === null ? "null" : typeof value,
+    ),
+    ...(lists.length > 0
+      ? [`readonly (${lists.flat().length > 0 ? typeOfValues(lists.flat()) : "unknown"})[]`]
+      : []),
+    ...(mappings.length > 0 ? [mappingType(mappings)] : []),
+  ]);
+}

@@ -1,0 +1,95 @@
+// The pieces of a table's handlers and tests.
+
+import {
+  literal,
+  memberAccess,
+  objectLiteral,
+  stringLiteral,
+  valueKey,
+} from "../../emit/code/escape.ts";
+import { filtersOf } from "./spec-view.ts";
+import { isNeeded, isSecret, type Column, type Table } from "./table.ts";
+
+const WRITERS = new Map([
+  ["datetime", "asDate"],
+  ["json", "asJson"],
+  ["uuid", "asUuid"],
+]);
+
+/** `code` gives a value as the API has it. */
+function stored({ kind }: Column, code: string): string {
+  const writer = WRITERS.get(kind);
+  return writer ? `${writer}(${code})` : code;
+}
+
+function rowOf(columns: readonly Column[]): string {
+  const converted = columns.filter(({ kind, made }) => WRITERS.has(kind) && !made);
+  const members = converted.map(
+    (column) => `${valueKey(column.name)}: ${stored(column, `body${memberAccess(column.name)}`)}`,
+  );
+  return members.length === 0 ? "body" : objectLiteral(["...body", ...members]);
+}
+
+function isText({ kind, values }: Column): boolean {
+  return /^(?:string|text|email)$/.test(kind) && !values;
+}
+
+export function handlerView(table: Table): object {
+  const { columns, key } = table;
+  const filters = filtersOf(table).map(
+    ({ parameter, column }) =>
+      `${valueKey(column.name)}: ${stored(column, `query${memberAccess(parameter)}`)}`,
+  );
+  return {
+    keyNames: literal(key.map(({ name }) => name)),
+    where: key
+      .map(
+        (column) =>
+          `.where(${stringLiteral(column.name)}, "=", ${stored(column, `params.${column.name}`)})`,
+      )
+      .join(""),
+    filter: filters.length > 0 && objectLiteral(filters),
+    row: rowOf(columns),
+    changes: rowOf(columns.filter((column) => !key.includes(column))),
+    mayBeEmpty: !columns.some(isNeeded),
+    searched: literal(searchedIn(table).map(({ name }) => name)),
+  };
+}
+
+function searchedIn({ columns, key }: Table): readonly Column[] {
+  const texts = columns.filter((column) => isText(column) && !isSecret(column));
+  return texts.length > 0 ? texts : key;
+}
+
+/** The fields that a sample has. It leaves optional references out. */
+export function sampledIn({ columns }: Table): Column[] {
+  return columns.filter(({ made, references, nullable }) => !made && !(references && nullable));
+}
+
+export function testView(table: Table): object {
+  const sampled = sampledIn(table);
+  const shown = sampled.filter((column) => !isSecret(column));
+  const changed =
+    shown.find((column) => !table.key.includes(column) && column.kind !== "boolean") ??
+    shown.find((column) => !table.key.includes(column));
+  const filter = filtersOf(table).find(
+    ({ column }) => sampled.includes(column) && column.kind !== "boolean" && !column.values,
+  );
+  const fieldOf = (column: Column | undefined): object | false =>
+    column !== undefined && { key: valueKey(column.name), member: memberAccess(column.name) };
+  return {
+    params: objectLiteral(table.key.map(({ name }) => `${name}: row.${name}`)),
+    shown: shown.map(fieldOf),
+    secrets: table.columns.filter(isSecret).map(({ name }) => stringLiteral(name)),
+    changed: fieldOf(changed),
+    filtered: filter !== undefined && {
+      key: valueKey(filter.parameter),
+      member: memberAccess(filter.column.name),
+    },
+    descending: stringLiteral(`-${table.key[0]?.name}`),
+    isUnique: [table.key.map(({ name }) => name), ...table.uniques].some((set) =>
+      set.every((name) => sampled.some((column) => column.name === name)),
+    ),
+    found: memberAccess(searchedIn(table).find(({ made }) => made !== "computed")?.name ?? ""),
+  };
+}

@@ -1,0 +1,112 @@
+// A table, as far as its CRUD needs to know it.
+
+import type { Project } from "../../model/project.ts";
+import { MIGRATIONS } from "../../spec/database-files.ts";
+import type { ProjectFiles } from "../../spec/files.ts";
+
+export type Kind =
+  | "string"
+  | "text"
+  | "email"
+  | "uuid"
+  | "integer"
+  | "bigint"
+  | "number"
+  | "decimal"
+  | "boolean"
+  | "date"
+  | "datetime"
+  | "json";
+
+export interface Reference {
+  readonly table: string;
+  readonly column: string;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly kind: Kind;
+  readonly nullable: boolean;
+  /** The database gives it its value. */
+  readonly made?: "identity" | "computed" | "default" | undefined;
+  /** With no `sql`, it is an expression that another database may not know. */
+  readonly default?:
+    | { readonly value: string | number | boolean }
+    | { readonly sql: string | undefined }
+    | undefined;
+  readonly maxLength?: number | undefined;
+  /** The width of an integer. A `bigint` of no width is read as a number where that is exact. */
+  readonly bits?: 16 | 32 | 64 | undefined;
+  readonly values?: readonly string[] | undefined;
+  readonly references?: Reference | undefined;
+  /** It is stored in a form, or more exactly, than the API can name. */
+  readonly isLoose?: boolean;
+}
+
+export interface Table {
+  readonly name: string;
+  readonly columns: readonly Column[];
+  readonly key: readonly Column[];
+  /** Each is a set of columns. */
+  readonly uniques: readonly (readonly string[])[];
+  /** Whelk has designed it, and did not find it. */
+  readonly isNew: boolean;
+}
+
+const SECRET =
+  /(?:^|_)(?:pass|pwd?|pin|salt|hash|hashed|digest|otp|totp|ssn|cvv|cvc|credentials?|(?:api|private|access|signing|encryption|license|auth|session)_?keys?|card_(?:number|no)|(?:recovery|backup|reset|verification)_codes?)(?:_|$)|passw(?:or)?d|passphrase|passcode|secret(?!ar)|token(?!s|iz)/;
+
+export function isSecret({ name, kind }: Pick<Column, "name" | "kind">): boolean {
+  const words = name
+    .replace(/(?<=[a-z\d])(?=[A-Z])/g, "_")
+    .replace(/[^a-z\d]+/gi, "_")
+    .toLowerCase();
+  return (
+    words === "session_id" ||
+    (SECRET.test(words) &&
+      !/^(?:boolean|date|datetime)$/.test(kind) &&
+      !/_(?:id|at|count|type|name)$/.test(words))
+  );
+}
+
+/** Kysely would read it as a table and a column, or a column and an alias. */
+export function isAmbiguous(name: string): boolean {
+  return /\.| as |^\s|\s$|^[-$]|^__proto__$/.test(name);
+}
+
+/** A list can be sorted by it. New tables have an index for each such column. */
+export function isSortable(column: Column, { isNew }: Table): boolean {
+  return (
+    !isSecret(column) &&
+    !isAmbiguous(column.name) &&
+    column.kind !== "json" &&
+    !(isNew && column.kind === "text")
+  );
+}
+
+export function isFilter(column: Column, table: Table): boolean {
+  return isSortable(column, table) && !column.isLoose && column.made !== "identity";
+}
+
+export function isNeeded({ nullable, made, default: fallback }: Column): boolean {
+  return !nullable && !made && !fallback;
+}
+
+export function rowsPath(table: string): string {
+  return `test/rows/${table}.ts`;
+}
+
+/** Whether a table has a migration and sample rows here, so that another may refer to it. */
+export function isOwn(table: string, project: Project, files: ProjectFiles): boolean {
+  return (
+    files.list("test/rows").includes(rowsPath(table)) && creatorOf(table, project) !== undefined
+  );
+}
+
+/** The path of the migration that creates a table, unless a later one drops it. Their names tell. */
+export function creatorOf(table: string, { database }: Project): string | undefined {
+  const last = database?.migrations.findLast(
+    (name) => name.replace(/^\d+_(?:create|drop)_/, "") === table,
+  );
+  return last && /^\d+_create_/.test(last) ? `${MIGRATIONS}/${last}.ts` : undefined;
+}

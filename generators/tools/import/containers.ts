@@ -1,0 +1,200 @@
+// Arrays and objects.
+
+import { isList } from "../../spec/tree.ts";
+import {
+  child,
+  entriesOf,
+  itemsOf,
+  pointerTo,
+  textsIn,
+  type Found,
+  type Spec,
+} from "./document.ts";
+import { saidBy, typesOf, unionsIn } from "./parts.ts";
+import { counts } from "./scalars.ts";
+import type { SchemaImporter } from "./schemas.ts";
+
+/** Each item may be any of the tuple's, and how many there are is still checked. */
+function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaImporter): Spec {
+  const [key, restKey] = isList(tuple.value["items"])
+    ? ["items", "additionalItems"]
+    : ["prefixItems", "items"];
+  importer.document.note(
+    "not-enforced",
+    pointerTo(tuple, key),
+    "Whelk has no tuples. Any of these schemas is taken at any position.",
+  );
+  const members = itemsOf(tuple, key);
+  const { maxItems = Infinity, ...bounds } = counts(parts, "Items");
+  const most = Math.min(
+    Number(maxItems),
+    tuple.value[restKey] === false ? members.length : Infinity,
+  );
+  const rest =
+    most > members.length
+      ? [child(tuple, restKey) ?? { value: {}, pointer: pointerTo(tuple, restKey) }]
+      : [];
+  const specs = [...members, ...rest].map((member) => importer.convert([member]));
+  return {
+    items: importer.unionOf("anyOf", specs, tuple),
+    ...bounds,
+    maxItems: most < Infinity ? most : undefined,
+  };
+}
+
+export function arrayKeys(parts: readonly Found[], importer: SchemaImporter): Spec {
+  const uniqueItems = saidBy(parts, "uniqueItems").includes(true) || undefined;
+  const tuple = parts.find(({ value }) => isList(value["prefixItems"]) || isList(value["items"]));
+  if (tuple) return { ...tupleKeys(tuple, parts, importer), uniqueItems };
+  const items = parts.flatMap((part) => child(part, "items") ?? []);
+  return {
+    items: items.length > 0 ? importer.convert(items) : undefined,
+    ...counts(parts, "Items"),
+    uniqueItems,
+  };
+}
+
+export interface Field {
+  readonly schemas: Found[];
+  required: boolean;
+}
+
+export function fieldsOf(parts: readonly Found[]): Map<string, Field> {
+  const fields = new Map<string, Field>();
+  const named = (name: string): Field =>
+    fields.get(name) ?? (fields.set(name, { schemas: [], required: false }), named(name));
+  for (const [name, schema] of parts.flatMap((part) => entriesOf(part, "properties")))
+    named(name).schemas.push(schema);
+  for (const name of saidBy(parts, "required").filter(isList).flatMap(textsIn))
+    named(name).required = true;
+  return fields;
+}
+
+function closerIn(parts: readonly Found[]): Found | undefined {
+  return parts.find(
+    ({ value }) =>
+      value["additionalProperties"] === false || value["unevaluatedProperties"] === false,
+  );
+}
+
+function restsIn(parts: readonly Found[]): Found[] {
+  return parts.flatMap(
+    (part) => child(part, "additionalProperties") ?? child(part, "unevaluatedProperties") ?? [],
+  );
+}
+
+function undeclaredKeys(
+  parts: readonly Found[],
+  fields: ReadonlyMap<string, Field>,
+  importer: SchemaImporter,
+): Spec {
+  const { document } = importer;
+  const patterned = parts.find((part) => entriesOf(part, "patternProperties").length > 0);
+  const closer = closerIn(parts);
+  if (patterned) {
+    document.note(
+      "not-enforced",
+      pointerTo(patterned, "patternProperties"),
+      "Whelk has no patterns for keys. Any of these schemas is taken under any key.",
+    );
+    const others = closer
+      ? []
+      : [restsIn(parts)[0] ?? { value: {}, pointer: pointerTo(patterned, "additionalProperties") }];
+    const specs = [
+      ...entriesOf(patterned, "patternProperties").map(([, schema]) => schema),
+      ...others,
+    ].map((schema) => importer.convert([schema]));
+    return { additionalProperties: importer.unionOf("anyOf", specs, patterned) };
+  }
+  for (const part of parts.filter(
+    ({ value }) =>
+      value["additionalProperties"] !== undefined && value["additionalProperties"] !== true,
+  )) {
+    if (
+      entriesOf(part, "properties").length ===
+      [...fields.values()].filter(({ schemas }) => schemas.length > 0).length
+    )
+      continue;
+    document.note(
+      "not-enforced",
+      pointerTo(part, "additionalProperties"),
+      "This does not apply to the properties that the schema is combined with.",
+    );
+  }
+  if (closer) return { strict: true };
+  const rests = restsIn(parts);
+  const rest = rests.length > 0 ? importer.convert(rests) : undefined;
+  return { additionalProperties: rest?.["type"] === "any" && fields.size === 0 ? undefined : rest };
+}
+
+/** The named schemas that `extends` can build on, each with its fields. */
+function extensible(
+  bases: readonly Found[],
+  fields: ReadonlyMap<string, Field>,
+  importer: SchemaImporter,
+): [Found, Map<string, Field>][] {
+  const taken = new Set<string>();
+  return bases.flatMap((base): [Found, Map<string, Field>][] => {
+    const parts = importer.parts.of([base]);
+    const own = fieldsOf(parts);
+    const isPlain =
+      (typesOf(parts)?.join() ?? "object") === "object" &&
+      unionsIn(parts).length === 0 &&
+      !importer.parts.valuesOf(parts) &&
+      (restsIn(parts).length === 0 || closerIn(parts));
+    const lends = [...own].some(
+      ([name, { schemas }]) =>
+        schemas.length > 0 && schemas.length === fields.get(name)?.schemas.length,
+    );
+    if (
+      !isPlain ||
+      !lends ||
+      saidBy(parts, "patternProperties").length > 0 ||
+      [...own.keys()].some((name) => taken.has(name))
+    )
+      return [];
+    for (const name of own.keys()) taken.add(name);
+    return [[base, own]];
+  });
+}
+
+/** `bases` are the named schemas among the parts. */
+export function objectKeys(
+  parts: readonly Found[],
+  bases: readonly Found[],
+  importer: SchemaImporter,
+): Spec {
+  const fields = fieldsOf(parts);
+  const extended = extensible(bases, fields, importer);
+  const inherited = new Map(extended.flatMap(([, own]) => [...own]));
+  const omit: string[] = [];
+  const properties = [...fields].flatMap(([name, { schemas, required }]): [string, Spec][] => {
+    const old = inherited.get(name);
+    if (old?.schemas.length === schemas.length && old.required === required) return [];
+    if (
+      old?.schemas.length === schemas.length &&
+      saidBy(importer.parts.of(schemas), "default").length === 0
+    )
+      return [[name, { required }]];
+    if (old) omit.push(name);
+    const own = schemas.length > 0 || closerIn(parts) ? schemas : restsIn(parts);
+    return [
+      [
+        name,
+        importer.member(own, required, pointerTo(parts.at(-1) ?? { pointer: "" }, "required")),
+      ],
+    ];
+  });
+  const names = extended.map(([base]) => importer.nameOf(base) ?? "");
+  return {
+    ...(names.length > 0 && {
+      type: undefined,
+      extends: names.length > 1 ? names : names[0],
+      omit: omit.length > 0 ? omit : undefined,
+      nullable: extended.some(([base]) => importer.parts.takeNull([base])) ? false : undefined,
+    }),
+    ...counts(parts, "Properties"),
+    ...undeclaredKeys(parts, fields, importer),
+    properties: properties.length > 0 ? Object.fromEntries(properties) : undefined,
+  };
+}

@@ -1,0 +1,168 @@
+// A bundled document, read with no trust in its shape.
+
+import { isJsonObject, isList, type Json, type JsonObject } from "../../spec/tree.ts";
+import { splitRef, tokensOf, UNRESOLVED } from "./sources.ts";
+
+/** An object of the document, and the way to it. */
+export interface Found {
+  readonly value: JsonObject;
+  readonly pointer: string;
+}
+
+/** A part of a Whelk spec while it is put together. */
+export type Spec = Record<string, Json | undefined>;
+
+/** How an imported API differs from its document. */
+export type Difference =
+  /** Whelk takes what the document refuses. */
+  | "not-enforced"
+  /** Whelk refuses what the document takes, or does so in another way. */
+  | "read-otherwise"
+  /** No request or response is judged differently. */
+  | "not-imported";
+
+export interface Note {
+  readonly code: Difference;
+  readonly pointer: string;
+  readonly message: string;
+}
+
+export function pointerTo(
+  { pointer }: Pick<Found, "pointer">,
+  ...keys: readonly (string | number)[]
+): string {
+  return (
+    pointer +
+    keys.map((key) => `/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("")
+  );
+}
+
+function found(value: Json | undefined, pointer: string): Found | undefined {
+  // The two boolean schemas.
+  if (typeof value === "boolean") return { value: value ? {} : { not: {} }, pointer };
+  return isJsonObject(value) ? { value, pointer } : undefined;
+}
+
+export function child(holder: Found | undefined, key: string): Found | undefined {
+  return holder && Object.hasOwn(holder.value, key)
+    ? found(holder.value[key], pointerTo(holder, key))
+    : undefined;
+}
+
+/** The objects of a list. */
+export function itemsOf(holder: Found, key: string): Found[] {
+  const list = holder.value[key];
+  return isList(list)
+    ? list.flatMap((item, index) => found(item, pointerTo(holder, key, index)) ?? [])
+    : [];
+}
+
+/** The objects of a mapping. A key with nothing after it has an empty one. */
+export function entriesOf(holder: Found | undefined, key: string): [string, Found][] {
+  const map = child(holder, key);
+  return map
+    ? Object.keys(map.value).map((name) => [
+        name,
+        child(map, name) ?? { value: {}, pointer: pointerTo(map, name) },
+      ])
+    : [];
+}
+
+export function textAt(holder: Found | undefined, key: string): string | undefined {
+  const value = holder?.value[key];
+  return (
+    (typeof value === "string" ? value.trim() : typeof value === "number" ? String(value) : "") ||
+    undefined
+  );
+}
+
+export function textsIn(value: Json | undefined): string[] {
+  return (isList(value) ? value : [value]).filter((item) => typeof item === "string");
+}
+
+export class Document {
+  readonly root: Found;
+  /** It is OpenAPI 3.0, or was Swagger. */
+  readonly isOld: boolean;
+  private readonly noted = new Map<string, Note>();
+  private readonly tallies = new Map<string, { note: Note; pointers: Set<string> }>();
+
+  constructor(root: JsonObject) {
+    this.root = { value: root, pointer: "" };
+    this.isOld = /^3(?:\.0|$)/.test(textAt(this.root, "openapi") ?? "");
+  }
+
+  get notes(): Note[] {
+    const summed = [...this.tallies.values()].map(({ note, pointers: { size } }) => ({
+      ...note,
+      message:
+        size > 1
+          ? `${note.message} The same holds in ${size - 1} more place${size > 2 ? "s" : ""}.`
+          : note.message,
+    }));
+    return [...this.noted.values(), ...summed];
+  }
+
+  note(code: Difference, pointer: string, message: string): undefined {
+    this.noted.set(`${pointer} ${message}`, { code, pointer, message });
+    return undefined;
+  }
+
+  /** For what a document may have a thousand times: it is noted at its first place, with a count. */
+  tally(code: Difference, pointer: string, message: string): void {
+    const tally = this.tallies.get(message) ?? {
+      note: { code, pointer, message },
+      pointers: new Set<string>(),
+    };
+    this.tallies.set(message, tally);
+    tally.pointers.add(pointer);
+  }
+
+  /** Tallies the keys of an object that are for tools and readers, and that a spec has no place for. */
+  passOver(holder: Found, ...keys: readonly string[]): void {
+    for (const key of Object.keys(holder.value)) {
+      if (keys.includes(key))
+        this.tally("not-imported", pointerTo(holder, key), `A spec has no "${key}".`);
+      else if (key.startsWith("x-") && key !== UNRESOLVED)
+        this.tally("not-imported", pointerTo(holder, key), 'A spec has no "x-" keys here.');
+    }
+  }
+
+  /** What the `$ref` of an object leads to, if it has one. */
+  target(holder: Found): Found | undefined {
+    const broken = textAt(holder, UNRESOLVED);
+    if (broken !== undefined) {
+      const why = /^(?:\w+:|\/\/)/.test(broken)
+        ? "is a URL, and Whelk fetches none"
+        : "leads nowhere";
+      return this.note(
+        "not-enforced",
+        pointerTo(holder, "$ref"),
+        `The reference ${JSON.stringify(broken)} ${why}. What it stands for is not checked.`,
+      );
+    }
+    const ref = holder.value["$ref"];
+    if (typeof ref !== "string") return undefined;
+    const [, pointer] = splitRef(ref);
+    const step = (value: Json | undefined, token: string): Json | undefined =>
+      typeof value === "object" && value !== null && Object.hasOwn(value, token)
+        ? (value as JsonObject)[token]
+        : undefined;
+    return (
+      found(tokensOf(pointer).reduce(step, this.root.value), pointer) ??
+      this.note(
+        "not-enforced",
+        pointerTo(holder, "$ref"),
+        "This reference leads nowhere. What it stands for is not checked.",
+      )
+    );
+  }
+
+  /** An object that is no schema, with its references followed. What stands beside one wins. */
+  resolved(holder: Found, hops = 0): Found {
+    const target = hops < 50 ? this.target(holder) : undefined;
+    if (!target) return holder;
+    const { value, pointer } = this.resolved(target, hops + 1);
+    return { value: { ...value, ...holder.value, $ref: undefined }, pointer };
+  }
+}

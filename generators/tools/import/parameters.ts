@@ -1,0 +1,167 @@
+import { defined } from "../../emit/openapi/schemas.ts";
+import { exampleOf } from "./annotations.ts";
+import { child, entriesOf, itemsOf, pointerTo, textAt, type Found, type Spec } from "./document.ts";
+import { typesOf } from "./parts.ts";
+import type { SchemaImporter } from "./schemas.ts";
+
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+/** Puts what a parameter or a media type says of its value onto the value's schema. */
+export function annotated(spec: Spec, holder: Found, importer: SchemaImporter): Spec {
+  const example = exampleOf(holder, importer.document);
+  const origin = importer.origins.get(spec);
+  if (example && origin) origin.keys["example"] = example.pointer;
+  return Object.assign(
+    spec,
+    defined({
+      description: textAt(holder, "description"),
+      deprecated: holder.value["deprecated"] === true || undefined,
+      example: example?.value,
+    }),
+  );
+}
+
+function styleKeys(parameter: Found, schema: Found | undefined, { parts }: SchemaImporter): Spec {
+  const types = typesOf(parts.of(schema ? [schema] : []));
+  if (types?.every((type) => type !== "array" && type !== "object")) return {};
+  const written = textAt(parameter, "style") ?? "form";
+  const style =
+    /^(?:space|pipe)Delimited$/.test(written) ||
+    (written === "deepObject" && types?.includes("object") !== false)
+      ? written
+      : undefined;
+  const { explode } = parameter.value;
+  return {
+    style,
+    explode:
+      style === "deepObject" || written === "deepObject" || explode !== (style !== undefined)
+        ? undefined
+        : explode,
+  };
+}
+
+function valueOf(
+  parameter: Found,
+  place: string,
+  required: boolean,
+  importer: SchemaImporter,
+): Spec {
+  const { document } = importer;
+  const style = textAt(parameter, "style");
+  const unread = parameter.value["content"]
+    ? "content"
+    : style === "label" || style === "matrix"
+      ? "style"
+      : undefined;
+  if (unread)
+    document.note(
+      "not-enforced",
+      pointerTo(parameter, unread),
+      "Whelk does not read a parameter in this way. The handler gets its text.",
+    );
+  const schema = unread ? undefined : child(parameter, "schema");
+  const spec = importer.member(
+    [schema ?? { value: { type: "string" }, pointer: parameter.pointer }],
+    required,
+    parameter.pointer,
+  );
+  document.passOver(parameter);
+  return Object.assign(
+    annotated(spec, parameter, importer),
+    place === "query" && !unread ? defined(styleKeys(parameter, schema, importer)) : {},
+  );
+}
+
+function isNameable(name: string, holder: Found, { document }: SchemaImporter): boolean {
+  if (!TOKEN.test(name))
+    document.note(
+      "not-enforced",
+      holder.pointer,
+      "HTTP has no header or cookie of this name, so it is left out.",
+    );
+  return TOKEN.test(name);
+}
+
+/** OpenAPI ignores parameters for the headers that media types and security schemes stand for. */
+function headerOf(name: string, parameter: Found, { document }: SchemaImporter): Found {
+  const { value, pointer } = parameter;
+  if (/^authorization$/i.test(name))
+    document.tally(
+      "read-otherwise",
+      pointer,
+      "OpenAPI ignores a parameter Authorization. Whelk checks its form as that of any header, which is no guard.",
+    );
+  if (!/^(?:accept|content-type)$/i.test(name)) return parameter;
+  document.tally(
+    "not-imported",
+    pointer,
+    "OpenAPI ignores the parameters Accept and Content-Type, so each is optional text.",
+  );
+  return { value: { description: value["description"] }, pointer };
+}
+
+/** `placeholders` has the name in the route of each placeholder of the path. */
+export function parametersOf(
+  holders: readonly Found[],
+  placeholders: ReadonlyMap<string, string>,
+  importer: SchemaImporter,
+): Spec | undefined {
+  const { document } = importer;
+  const all = holders
+    .flatMap((holder) => itemsOf(holder, "parameters"))
+    .map((one) => document.resolved(one));
+  const places = ["path", "query", "header", "cookie"];
+  for (const odd of all.filter(
+    (one) => !places.includes(textAt(one, "in") ?? "") || textAt(one, "name") === undefined,
+  )) {
+    document.note(
+      "not-enforced",
+      odd.pointer,
+      "This parameter has no name, or no place that Whelk knows, so it is left out.",
+    );
+  }
+  const groups = places.flatMap((place) => {
+    // An operation's own parameter takes the place of its path's.
+    const own = new Map(
+      all.flatMap((one) => {
+        const name = textAt(one, "in") === place ? textAt(one, "name") : undefined;
+        return name === undefined
+          ? []
+          : [[place === "header" ? name.toLowerCase() : name, { name, one }] as const];
+      }),
+    );
+    const entries = [...own.values()].flatMap(({ name, one }): [string, Spec][] => {
+      if (place === "path" && !placeholders.has(name))
+        return (
+          document.note("not-imported", one.pointer, "The path has no such placeholder.") ?? []
+        );
+      if ((place === "header" || place === "cookie") && !isNameable(name, one, importer)) return [];
+      const read = place === "header" ? headerOf(name, one, importer) : one;
+      return [
+        [
+          place === "path" ? (placeholders.get(name) ?? name) : name,
+          valueOf(read, place, place === "path" || read.value["required"] === true, importer),
+        ],
+      ];
+    });
+    return entries.length > 0 ? [[place, Object.fromEntries(entries)]] : [];
+  });
+  return groups.length > 0 ? (Object.fromEntries(groups) as Spec) : undefined;
+}
+
+export function headersOf(response: Found, importer: SchemaImporter): Spec | undefined {
+  const own = new Map(
+    entriesOf(response, "headers").map((entry) => [entry[0].toLowerCase(), entry]),
+  );
+  const entries = [...own].flatMap(([lower, [name, written]]): [string, Spec][] => {
+    const header = importer.document.resolved(written);
+    // The server sets these itself, after the handler's headers are checked.
+    const required =
+      header.value["required"] === true &&
+      !/^(?:content-(?:type|length)|transfer-encoding|date|connection)$/.test(lower);
+    return isNameable(name, header, importer)
+      ? [[name, valueOf(header, "header", required, importer)]]
+      : [];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}

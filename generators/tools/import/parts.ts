@@ -1,0 +1,211 @@
+// A JSON Schema as the list of all the objects whose keywords a value must meet.
+
+import { canonical } from "../../../runtime/validation/equality.ts";
+import { isList, type Json } from "../../spec/tree.ts";
+import { itemsOf, pointerTo, textsIn, type Document, type Found } from "./document.ts";
+
+export const UNIONS = ["oneOf", "anyOf"] as const;
+
+export const ANNOTATIONS = [
+  "title",
+  "description",
+  "default",
+  "example",
+  "examples",
+  "deprecated",
+  "readOnly",
+  "writeOnly",
+];
+
+/** The keywords that apply to one type, and so hint at it. */
+export const KEYWORDS: Readonly<Record<string, readonly string[]>> = {
+  object: [
+    "properties",
+    "additionalProperties",
+    "required",
+    "minProperties",
+    "maxProperties",
+    "patternProperties",
+    "unevaluatedProperties",
+  ],
+  array: ["items", "prefixItems", "minItems", "maxItems", "uniqueItems"],
+  string: ["minLength", "maxLength", "pattern"],
+  number: ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
+};
+
+export const UNENFORCED = [
+  "not",
+  "if",
+  "contains",
+  "propertyNames",
+  "dependentRequired",
+  "dependentSchemas",
+  "dependencies",
+  "unevaluatedItems",
+  "$dynamicRef",
+  "$recursiveRef",
+];
+
+const CONSTRAINTS = new Set([
+  ...Object.values(KEYWORDS).flat(),
+  ...UNENFORCED,
+  "enum",
+  "const",
+  "format",
+]);
+
+export interface Union {
+  readonly holder: Found;
+  readonly word: (typeof UNIONS)[number];
+  readonly pointer: string;
+  readonly members: readonly Found[];
+}
+
+export function unionsIn(parts: readonly Found[]): Union[] {
+  return parts.flatMap((holder) =>
+    UNIONS.map((word) => ({
+      holder,
+      word,
+      pointer: pointerTo(holder, word),
+      members: itemsOf(holder, word),
+    })).filter(({ members }) => members.length > 0),
+  );
+}
+
+/** Whether a part says more of a value than its type. Its unions are not counted. */
+export function constrains({ value }: Found): boolean {
+  return Object.keys(value).some(
+    (key) => CONSTRAINTS.has(key) && !(key === "required" && textsIn(value[key]).length === 0),
+  );
+}
+
+export function saidBy(parts: readonly Found[], key: string): Json[] {
+  return parts.map(({ value }) => value[key]).filter((value) => value !== undefined);
+}
+
+export function ownTypes({ value }: Found): string[] | undefined {
+  const { type } = value;
+  const types = (isList(type) ? type : [type]).flatMap((one) =>
+    one === null ? ["null"] : typeof one === "string" ? [one.toLowerCase()] : [],
+  );
+  const known = types.filter((one) =>
+    /^(?:string|integer|number|boolean|null|array|object|file)$/.test(one),
+  );
+  return known.length > 0 ? known : undefined;
+}
+
+/** The narrower of two types, if a value can have both. */
+function narrower(one: string, other: string): string[] {
+  const pair = [one, other].sort().join();
+  return one === other
+    ? [one]
+    : pair === "integer,number"
+      ? ["integer"]
+      : pair === "file,string"
+        ? ["file"]
+        : [];
+}
+
+/** The types that all parts allow, but for null; `undefined` if none of them names any. */
+export function typesOf(parts: readonly Found[]): string[] | undefined {
+  const [first, ...others] = parts.map(ownTypes).filter((types) => types !== undefined);
+  const common = others.reduce(
+    (all, types) => all?.flatMap((one) => types.flatMap((other) => narrower(one, other))),
+    first,
+  );
+  return (
+    common &&
+    [...new Set(common)].filter(
+      (type) => type !== "null" && !(type === "integer" && common.includes("number")),
+    )
+  );
+}
+
+function ownValues({ value }: Found): readonly Json[] | undefined {
+  if (value["const"] !== undefined) return [value["const"]];
+  return isList(value["enum"]) && value["enum"].length > 0 ? value["enum"] : undefined;
+}
+
+export function common(lists: readonly (readonly Json[])[]): Json[] | undefined {
+  const [first, ...others] = lists;
+  const sets = others.map((list) => new Set(list.map(canonical)));
+  return (
+    first &&
+    [...new Map(first.map((value) => [canonical(value), value]))]
+      .filter(([text]) => sets.every((set) => set.has(text)))
+      .map(([, value]) => value)
+  );
+}
+
+export class Parts {
+  private readonly document: Document;
+
+  constructor(document: Document) {
+    this.document = document;
+  }
+
+  /** What a schema must meet beside its own keywords. */
+  within(schema: Found): Found[] {
+    return [...[this.document.target(schema) ?? []].flat(), ...itemsOf(schema, "allOf")];
+  }
+
+  /** Bases come before what builds on them. */
+  of(schemas: readonly Found[], seen = new Set<string>()): Found[] {
+    return schemas.flatMap((schema) => {
+      if (seen.has(schema.pointer)) return [];
+      seen.add(schema.pointer);
+      // OpenAPI 3.0 ignores the keywords beside a reference.
+      const isMuted = this.document.isOld && typeof schema.value["$ref"] === "string";
+      const value = isMuted
+        ? Object.fromEntries(
+            Object.entries(schema.value).filter(([key]) => ANNOTATIONS.includes(key)),
+          )
+        : schema.value;
+      return [...this.of(this.within(schema), seen), { value, pointer: schema.pointer }];
+    });
+  }
+
+  /** The values of a union that only lists some. */
+  listedBy({ members }: Union): Json[] | undefined {
+    const lists = members.map((member) => {
+      const parts = this.of([member]);
+      return unionsIn(parts).length === 0
+        ? typesOf(parts)?.length === 0
+          ? [null]
+          : this.valuesOf(parts)
+        : undefined;
+    });
+    return lists.every((list) => list !== undefined) ? lists.flat() : undefined;
+  }
+
+  valuesOf(parts: readonly Found[]): Json[] | undefined {
+    return common(parts.map(ownValues).filter((values) => values !== undefined));
+  }
+
+  /** `undefined` if the schemas do not say. */
+  takeNull(schemas: readonly Found[], trail: readonly string[] = []): boolean | undefined {
+    const verdicts = schemas.flatMap((schema) =>
+      trail.includes(schema.pointer) ? [] : this.verdictsOn(schema, [...trail, schema.pointer]),
+    );
+    return verdicts.includes(false) ? false : verdicts.includes(true) || undefined;
+  }
+
+  private verdictsOn(schema: Found, trail: readonly string[]): (boolean | undefined)[] {
+    const listed = ownValues(schema)?.includes(null);
+    // Beside a reference or a union, this has no effect by the letter of OpenAPI, but is meant to.
+    if (["nullable", "x-nullable", "x-isnullable"].some((key) => schema.value[key] === true))
+      return [listed ?? true];
+    const unions = unionsIn([schema]).map(
+      ({ members }) =>
+        members.some((member) => this.takeNull([member], trail)) ||
+        (members.some((member) => this.takeNull([member], trail) === undefined)
+          ? undefined
+          : false),
+    );
+    const isMuted = this.document.isOld && typeof schema.value["$ref"] === "string";
+    return [
+      this.takeNull(this.within(schema), trail),
+      ...(isMuted ? [] : [ownTypes(schema)?.includes("null"), listed, ...unions]),
+    ];
+  }
+}

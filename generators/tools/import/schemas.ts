@@ -1,0 +1,345 @@
+// JSON Schema in Whelk's schema language.
+
+import { defined } from "../../emit/openapi/schemas.ts";
+import type { Json } from "../../spec/tree.ts";
+import { annotationsOf, legendOf } from "./annotations.ts";
+import { arrayKeys, objectKeys } from "./containers.ts";
+import { child, entriesOf, pointerTo, type Document, type Found, type Spec } from "./document.ts";
+import { Names, schemaName } from "./names.ts";
+import {
+  common,
+  constrains,
+  KEYWORDS,
+  ownTypes,
+  Parts,
+  saidBy,
+  typesOf,
+  UNENFORCED,
+  unionsIn,
+  type Union,
+} from "./parts.ts";
+import { fits, numberKeys, stringKeys, typeOfValue, valueKeys } from "./scalars.ts";
+import { tokensOf } from "./sources.ts";
+import { distinct, unionSpec } from "./unions.ts";
+
+/** What holds for a member of a union, beside its own keywords. */
+export interface Setting {
+  readonly around: readonly Found[];
+  /** The unions in which a member has been chosen. */
+  readonly settled: ReadonlySet<string>;
+  /** How many members those have between them. */
+  readonly breadth: number;
+  /** The named schema that is being written, and so must not become a reference to itself. */
+  readonly own?: string;
+}
+
+const ALONE: Setting = { around: [], settled: new Set(), breadth: 1 };
+
+/** Where a schema, and some of its keys, stand in the document. */
+export interface Origin {
+  readonly pointer: string;
+  readonly keys: Record<string, string | undefined>;
+}
+
+export class SchemaImporter {
+  readonly document: Document;
+  readonly parts: Parts;
+  readonly named = new Map<string, Spec>();
+  readonly origins = new WeakMap<object, Origin>();
+  private readonly names = new Names({ caseBlind: false });
+  private readonly byPointer = new Map<string, string>();
+  private readonly fileNames: WeakMap<object, string>;
+  private readonly pending: Found[] = [];
+  /** The combinations being written. One that holds itself gets a name. */
+  private readonly underWay = new Map<string, string | undefined>();
+
+  constructor(document: Document, fileNames: WeakMap<object, string>) {
+    this.document = document;
+    this.parts = new Parts(document);
+    this.fileNames = fileNames;
+    const components = entriesOf(child(document.root, "components"), "schemas");
+    // A name that can stay is claimed first.
+    const kept = new Set(
+      components.flatMap(([name]) => (schemaName(name) === name ? [this.names.claim(name)] : [])),
+    );
+    for (const [name, schema] of components) {
+      const own = kept.has(name) ? name : this.names.claim(schemaName(name));
+      if (own !== name)
+        document.note(
+          "not-imported",
+          schema.pointer,
+          `A schema cannot have this name, so it is called "${own}".`,
+        );
+      this.byPointer.set(schema.pointer, own);
+      this.pending.push(schema);
+    }
+  }
+
+  nameOf(schema: Found): string | undefined {
+    const wanted = this.byPointer.has(schema.pointer)
+      ? undefined
+      : this.fileNames.get(schema.value);
+    if (wanted !== undefined) {
+      this.byPointer.set(schema.pointer, this.names.claim(schemaName(wanted)));
+      this.pending.push(schema);
+    }
+    return this.byPointer.get(schema.pointer);
+  }
+
+  /** Writes the named schemas. Call it last, since operations may bring in more. */
+  finish(): void {
+    for (const schema of this.pending)
+      this.named.set(
+        this.nameOf(schema) ?? "",
+        this.convert([schema], { ...ALONE, own: schema.pointer }),
+      );
+  }
+
+  /** Makes a named schema of `spec`, and gives the name. */
+  hoist(spec: Spec, name = this.nameAt(this.origins.get(spec)?.pointer ?? "")): string {
+    this.named.set(name, spec);
+    return name;
+  }
+
+  /** A property or a parameter, which in OpenAPI is optional unless it says otherwise. */
+  member(schemas: readonly Found[], required: boolean, pointer: string): Spec {
+    const spec = this.convert(schemas.length > 0 ? schemas : [{ value: {}, pointer }]);
+    const defaulted = this.parts
+      .of(schemas)
+      .findLast(({ value }) => value["default"] !== undefined);
+    if (!required) return Object.assign(spec, { required: false });
+    if (!defaulted) return spec;
+    this.document.tally(
+      "not-imported",
+      pointerTo(defaulted, "default"),
+      "A required value has no use for a default.",
+    );
+    delete spec["default"];
+    const inherits = this.basesOf(schemas, undefined).some(
+      (base) => saidBy(this.parts.of([base]), "default").length > 0,
+    );
+    if (!inherits || !(this.isReference(spec) || spec["extends"])) return spec;
+    return Object.assign(spec, {
+      extends: spec["extends"] ?? spec["type"],
+      type: undefined,
+      unset: ["default"],
+    });
+  }
+
+  isReference({ type }: Spec): boolean {
+    return typeof type === "string" && this.names.has(type);
+  }
+
+  unionOf(word: string, members: readonly Spec[], { pointer }: Found): Spec {
+    const kept = word === "anyOf" ? distinct(members) : members;
+    const any = word === "anyOf" ? kept.find(({ type }) => type === "any") : undefined;
+    return (
+      any ??
+      (kept.length > 1
+        ? this.from({ [word]: kept }, pointer)
+        : (kept[0] ?? this.from({ type: "any" }, pointer)))
+    );
+  }
+
+  /** The schema for a value that must meet all of `schemas`. */
+  convert(schemas: readonly Found[], setting = ALONE): Spec {
+    const own = this.parts.of(schemas);
+    const parts = [
+      ...setting.around.filter((part) => !own.some(({ pointer }) => pointer === part.pointer)),
+      ...own,
+    ];
+    const bases = this.basesOf(schemas, setting.own);
+    const target = bases.find((base) => this.covers(base, parts, setting));
+    const core = target
+      ? this.from({ type: this.nameOf(target) }, "")
+      : this.spelledOut(parts, bases, setting);
+    const inherited = this.parts.of(
+      target
+        ? [target]
+        : bases.filter((base) => [core["extends"]].flat().includes(this.nameOf(base))),
+    );
+    const said = own.filter((part) => !inherited.some(({ pointer }) => pointer === part.pointer));
+    const { keys, origins } = annotationsOf(said, this.document);
+    for (const part of said) this.document.passOver(part, "xml", "externalDocs");
+    const legend = core["enum"] ? unionsIn(said).flatMap(legendOf).join("\n") : "";
+    if (legend !== "")
+      keys["description"] = [keys["description"] ?? [], legend].flat().map(String).join("\n\n");
+    // The union says whether its value may be null.
+    const isNullable =
+      setting.settled.size === 0 &&
+      this.parts.takeNull(schemas) === true &&
+      !["null", "any"].includes(core["type"] as string);
+    const isAlready = target !== undefined && this.parts.takeNull([target]) === true;
+    Object.assign(core, defined({ nullable: (isNullable && !isAlready) || undefined, ...keys }));
+    if (isAlready && setting.settled.size === 0 && this.parts.takeNull(schemas) === false)
+      Object.assign(core, { extends: core["type"], type: undefined, nullable: false });
+    const placed = ["pattern", "format", "enum", "const", "discriminator"].map((key) => [
+      key,
+      parts
+        .filter(({ value }) => value[key] !== undefined)
+        .map((part) => pointerTo(part, key))
+        .at(-1),
+    ]);
+    const known = this.origins.get(core)?.keys;
+    this.origins.set(core, {
+      pointer: schemas.at(-1)?.pointer ?? "",
+      keys: {
+        ...(Object.fromEntries(placed) as Origin["keys"]),
+        ...defined(known ?? {}),
+        ...defined(origins),
+      } as Origin["keys"],
+    });
+    return core;
+  }
+
+  private from(spec: Spec, pointer: string): Spec {
+    this.origins.set(spec, { pointer, keys: {} });
+    return spec;
+  }
+
+  private nameAt(pointer: string): string {
+    const words = tokensOf(pointer).filter(
+      (token) =>
+        !/^(?:components|schemas?|properties|allOf|oneOf|anyOf|\$defs|definitions|\d+)$/.test(
+          token,
+        ),
+    );
+    return this.names.claim(schemaName(words.slice(-2).join("_")));
+  }
+
+  /** The outermost named schemas. */
+  private basesOf(
+    schemas: readonly Found[],
+    own: string | undefined,
+    seen = new Set<string>(),
+  ): Found[] {
+    return schemas.flatMap((schema) => {
+      if (seen.has(schema.pointer)) return [];
+      seen.add(schema.pointer);
+      return schema.pointer !== own && this.nameOf(schema) !== undefined
+        ? [schema]
+        : this.basesOf(this.parts.within(schema), own, seen);
+    });
+  }
+
+  /** Whether a named schema says all that the parts do. */
+  private covers(base: Found, parts: readonly Found[], { settled }: Setting): boolean {
+    const own = this.parts.of([base]);
+    const others = parts.filter((part) => !own.some(({ pointer }) => pointer === part.pointer));
+    if (others.some(constrains) || unionsIn(others).some(({ pointer }) => !settled.has(pointer)))
+      return false;
+    return (
+      others.every((part) => !ownTypes(part)) ||
+      (typesOf(own) ?? this.impliedTypes(own)).join() === typesOf(parts)?.join()
+    );
+  }
+
+  private spelledOut(parts: readonly Found[], bases: readonly Found[], setting: Setting): Spec {
+    const identity = [
+      ...parts
+        .filter((part) => constrains(part) || unionsIn([part]).length > 0)
+        .map(({ pointer }) => pointer),
+      ...setting.settled,
+    ].join("\n");
+    const pointer = parts.at(-1)?.pointer ?? "";
+    if (this.underWay.has(identity)) {
+      const name = this.underWay.get(identity) ?? this.nameAt(pointer);
+      this.underWay.set(identity, name);
+      return { type: name };
+    }
+    this.underWay.set(identity, undefined);
+    const spec = this.from(this.shape(parts, bases, setting), pointer);
+    const name = this.underWay.get(identity);
+    this.underWay.delete(identity);
+    return name === undefined ? spec : { type: this.hoist(spec, name) };
+  }
+
+  /** A member that builds on its own union has settled it. */
+  private isOpen(
+    { pointer, members }: Union,
+    parts: readonly Found[],
+    { settled }: Setting,
+  ): boolean {
+    const isChosen = (member: Found): boolean =>
+      parts.some((part) => part.pointer === this.document.target(member)?.pointer);
+    return !settled.has(pointer) && !members.some(isChosen);
+  }
+
+  private shape(parts: readonly Found[], bases: readonly Found[], setting: Setting): Spec {
+    const { document } = this;
+    const lists: (readonly Json[])[] = [this.parts.valuesOf(parts) ?? []].filter(
+      (list) => list.length > 0,
+    );
+    for (const union of unionsIn(parts).filter((one) => this.isOpen(one, parts, setting))) {
+      const listed = this.parts.listedBy(union);
+      const spec = listed ? undefined : unionSpec(union, parts, setting, this);
+      if (spec) return spec;
+      if (listed) lists.push(listed);
+    }
+    for (const part of parts) {
+      for (const key of UNENFORCED.filter((one) => part.value[one] !== undefined))
+        document.note(
+          "not-enforced",
+          pointerTo(part, key),
+          `Whelk has no "${key}". A rule can check it.`,
+        );
+    }
+    const parent = parts.at(-1);
+    if (parent?.value["discriminator"] && unionsIn([parent]).length === 0) {
+      document.note(
+        "not-enforced",
+        pointerTo(parent, "discriminator"),
+        'Where this schema stands with no "oneOf" of its heirs, only its own fields are checked and kept.',
+      );
+    }
+    const values = common(lists);
+    const types =
+      typesOf(parts) ??
+      (values ? [...new Set(values.map(typeOfValue))] : this.impliedTypes(parts, true));
+    const specs = types
+      .filter((type) => type !== "null" && !(type === "integer" && types.includes("number")))
+      .flatMap((type) => {
+        const own = values?.filter((value) => fits(value, type));
+        return own?.length === 0
+          ? []
+          : [{ type, ...this.keysOf(type, parts, bases), ...valueKeys(own) }];
+      });
+    if (specs.length > 0)
+      return this.unionOf(
+        "anyOf",
+        specs.map((spec) => this.from(spec, parent?.pointer ?? "")),
+        parent ?? document.root,
+      );
+    if (this.parts.takeNull(parts) && !values?.some((value) => value !== null))
+      return { type: "null" };
+    document.note(
+      "not-enforced",
+      parent?.pointer ?? "",
+      "No value can meet this schema as it stands, so any is taken.",
+    );
+    return { type: "any" };
+  }
+
+  private impliedTypes(parts: readonly Found[], notes = false): string[] {
+    const types = Object.keys(KEYWORDS).filter((type) =>
+      KEYWORDS[type]?.some((key) =>
+        saidBy(parts, key).some((value) => typeof value !== "boolean" || key !== "required"),
+      ),
+    );
+    const holder = parts.findLast(constrains);
+    if (notes && holder && types.length > 0)
+      this.document.note(
+        "read-otherwise",
+        holder.pointer,
+        `This has no type, and is taken to be of the type ${types.join(" or ")}.`,
+      );
+    return types.length > 0 ? types : ["any"];
+  }
+
+  private keysOf(type: string, parts: readonly Found[], bases: readonly Found[]): Spec {
+    if (type === "string") return stringKeys(parts, this.document);
+    if (type === "number" || type === "integer") return numberKeys(parts, type, this.document);
+    if (type === "array") return arrayKeys(parts, this);
+    return type === "object" ? objectKeys(parts, bases, this) : {};
+  }
+}

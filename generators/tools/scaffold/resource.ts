@@ -1,0 +1,43 @@
+import { posix } from "node:path";
+import { memberAccess } from "../../emit/code/escape.ts";
+import { specifierOf } from "../../emit/code/module.ts";
+import { render } from "../../emit/code/template.ts";
+import type { Project } from "../../model/project.ts";
+import { PATHS } from "../../output.ts";
+import { formatted } from "../../plan/format.ts";
+import { TYPES } from "../../spec/schema-keys.ts";
+import { yamlWord } from "./config-entry.ts";
+import type { NewFile } from "./project.ts";
+
+/** A free name for one item of a resource: `book` for `books`. */
+export function itemName(key: string, { schemas }: Project): string {
+  const plain = key.replace(/[/ ]/g, "_");
+  const single = plain.replace(/(?<=..)ies$/, "y").replace(/(?<=ss|sh|ch|x)es$|(?<=.[^sui])s$/, "");
+  const taken = new Set<string>([...TYPES, ...schemas.map(({ name }) => name)]);
+  let name = single;
+  for (let number = 1; taken.has(name); number++)
+    name = `${single}_item${number > 1 ? number : ""}`;
+  return name;
+}
+
+/** The spec, the handler and the test of a new resource, in this order. */
+export async function resourceFiles(key: string, project: Project): Promise<NewFile[]> {
+  const file = async (path: string, template: string): Promise<NewFile> => {
+    const text = render(`tools/scaffold/resource/${template}`, {
+      key,
+      endpoint: `${key}.list`,
+      url: `/${key}?limit=0`,
+      member: key.split("/").map(memberAccess).join(""),
+      item: yamlWord(itemName(key, project)),
+      editorSchema: posix.relative(posix.dirname(path), PATHS.editorSchema("resource")),
+      index: specifierOf(path, PATHS.index, project),
+      testing: specifierOf(path, PATHS.testing, project),
+    });
+    return { path, content: await formatted({ path, text }) };
+  };
+  return Promise.all([
+    file(`resources/${key}.yaml`, "spec.yaml"),
+    file(PATHS.handler(`${key}.list`), "list.ts"),
+    file(`test/${key.replaceAll("/", "-")}.test.ts`, "test.ts"),
+  ]);
+}

@@ -1,0 +1,45 @@
+import type { HeaderValues } from "./errors.ts";
+
+/** A symbol keeps a `Reply` and a user's `{ status, value }` from passing for each other. */
+export const contents: unique symbol = Symbol("reply");
+
+/** A response with its status spelled out. Made by `reply`. */
+export class Reply<Status extends number = number, Value = unknown> {
+  readonly [contents]: {
+    readonly status: Status;
+    readonly value: Value;
+    readonly headers: HeaderValues | undefined;
+  };
+
+  constructor(status: Status, value: Value, headers?: HeaderValues) {
+    this[contents] = { status, value, headers };
+  }
+}
+
+/** Answers with one of the statuses that the endpoint declares. */
+export function reply<const Status extends number>(status: Status): Reply<Status, undefined>;
+export function reply<const Status extends number, const Value>(
+  status: Status,
+  value: Value,
+  headers?: HeaderValues,
+): Reply<Status, Value>;
+export function reply(status: number, value?: unknown, headers?: HeaderValues): Reply {
+  return new Reply(status, value, headers);
+}
+
+// The types that generated types are made of. They hold for browsers too.
+
+/** What a handler may return for an array. */
+export type Many<T> = readonly T[] | ReadonlySet<T> | Generator<T, unknown, undefined>;
+
+/** What a handler may return for an object with no declared properties. */
+export type AnyObject = object & { readonly [contents]?: never };
+
+/** What an object literal holds, by inheritance, under a name such as `toString`. */
+export type Inherited = (typeof Object.prototype)[keyof typeof Object.prototype];
+
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type ToNumber<Text> = Text extends `${infer Value extends number}` ? Value : never;
+
+/** The statuses of a range: `Statuses<4>` is 400 to 499. */
+export type Statuses<Hundred extends number> = ToNumber<`${Hundred}${Digit}${Digit}`>;

@@ -1,0 +1,45 @@
+import contentDisposition from "content-disposition";
+import type { Render } from "../core/types.ts";
+import { ResponseError } from "../validation/check.ts";
+import { contentOf } from "./content.ts";
+import { Download } from "./send-file.ts";
+import { transfer, typeByName } from "./transfer.ts";
+
+function dispositionOf(given: string, inline: boolean): string {
+  const name = given.replace(/[\\/\p{Cc}\p{Cs}]/gu, "_");
+  return contentDisposition(name, {
+    type: inline ? "inline" : "attachment",
+    fallback: name.replace(/[^ -~]/gu, "_"),
+  });
+}
+
+/**
+ * `declared` is the type of the response, if the endpoint names just one. `otherwise` renders a
+ * value that is no file, where the response may be either.
+ */
+export function download(declared?: string, otherwise?: Render): Render {
+  return async (value, status, exchange) => {
+    const given = value instanceof Blob ? new Download(value, {}) : value;
+    if (!(given instanceof Download)) {
+      if (otherwise) return otherwise(value, status, exchange);
+      throw new ResponseError("Response error at: file. Return what sendFile gives");
+    }
+    const { root, contentType, filename, inline = false } = given.options;
+    const { res } = exchange.context;
+    const content = await contentOf(given.source, root);
+    const { responseType } = exchange.context as { responseType?: string };
+    const type =
+      contentType ||
+      declared ||
+      content.type ||
+      (typeByName(content.name) ??
+        typeByName(filename) ??
+        responseType ??
+        "application/octet-stream");
+    const answer = await transfer(content, type, status, exchange);
+    // Set as a header, it is checked as one.
+    if (answer.contentType && !res.values?.has("content-type")) res.setHeader("content-type", type);
+    if (filename) res.setHeader("content-disposition", dispositionOf(filename, inline));
+    return answer;
+  };
+}

@@ -1,0 +1,45 @@
+// The schemes of the Authorization header.
+
+import { isUtf8 } from "node:buffer";
+import type { Incoming } from "../core/types.ts";
+import type { Scheme } from "./auth.ts";
+
+export interface Login {
+  readonly username: string;
+  readonly password: string;
+}
+
+function tokenOf(request: Incoming, scheme: string): string | null | undefined {
+  const header = request.header("authorization")?.trim() ?? "";
+  const [name = ""] = header.split(/[ \t]/, 1);
+  return name.toLowerCase() === scheme.toLowerCase()
+    ? header.slice(name.length).trim() || null
+    : undefined;
+}
+
+/** Any scheme whose credential is the rest of the header, such as `Bearer`. */
+export function tokenScheme(name: string): Scheme {
+  return {
+    credential: (request) => tokenOf(request, name),
+    challenge: (wasGiven) =>
+      wasGiven && name === "Bearer" ? 'Bearer error="invalid_token"' : name,
+  };
+}
+
+/** RFC 7617. */
+export const basicScheme: Scheme = {
+  credential(request): Login | null | undefined {
+    const token = tokenOf(request, "Basic");
+    if (!token) return token === undefined ? undefined : null;
+    const bytes = Buffer.from(token, "base64");
+    const colon = bytes.indexOf(":");
+    if (!/^[A-Za-z\d+/]+={0,2}$/.test(token) || colon < 0) return null;
+    // Older clients send Latin-1 whatever the challenge asks for.
+    const encoding = isUtf8(bytes) ? "utf8" : "latin1";
+    return {
+      username: bytes.toString(encoding, 0, colon),
+      password: bytes.toString(encoding, colon + 1),
+    };
+  },
+  challenge: () => 'Basic realm="api", charset="UTF-8"',
+};

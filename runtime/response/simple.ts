@@ -1,9 +1,0 @@
-import type { Wrapper } from "../endpoint.ts";
-
-export const simple: Wrapper = {
-  maxFaults: 1,
-  unsupportedType: 400,
-  wrapJson: (json) => json,
-  wrap: (value) => value,
-  fail: ({ message }) => ({ error: message }),
-};

@@ -1,0 +1,95 @@
+// A page that shows the OpenAPI document, from the files of Swagger UI.
+
+import { readFile } from "node:fs/promises";
+import { createRequire } from "node:module";
+import { baseOf, pathOf } from "../core/dispatch.ts";
+import type { Exchange } from "../core/scope.ts";
+import type { FeatureMaker, Answer, Resource } from "../core/types.ts";
+import { documentAnswer, type DocumentSource } from "./document.ts";
+
+export interface DocsSettings {
+  readonly path: string;
+}
+
+/** Whatever a description holds, it runs no script and loads nothing from elsewhere. */
+const POLICY =
+  "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; connect-src *; frame-ancestors 'self'";
+
+/** Where a document names servers of its own, this one is put first. */
+const START = `const { folder, base } = document.currentScript.dataset;
+fetch(folder + "openapi").then(async (response) => {
+  const isJson = response.headers.get("content-type").includes("json");
+  const spec = isJson ? await response.json() : undefined;
+  if (spec?.servers && spec.servers[0]?.url !== base) spec.servers.unshift({ url: base });
+  if (spec) document.title = spec.info.title;
+  SwaggerUIBundle({ ...(spec ? { spec } : { url: response.url }), dom_id: "#docs", validatorUrl: null, deepLinking: true });
+});
+`;
+
+function attribute(text: string): string {
+  return text.replace(/["&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** Its links are relative, and so hold under any prefix. */
+function page({ request, host, context }: Exchange): string {
+  const path = pathOf(request);
+  const isFolder = path.endsWith("/") && (path !== "/" || baseOf(host, request.mount) === "");
+  const folder = attribute(
+    isFolder
+      ? "./"
+      : path === "/"
+        ? `${baseOf(host, request.mount)}/`
+        : `.${path.slice(path.lastIndexOf("/"))}/`,
+  );
+  context.res.setHeader("content-security-policy", POLICY);
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>API</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="${folder}swagger-ui.css">
+<div id="docs"></div>
+<script src="${folder}swagger-ui.js"></script>
+<script src="${folder}swagger-start.js" data-folder="${folder}" data-base="${attribute(baseOf(host, request.mount) || "/")}"></script>
+`;
+}
+
+function ok(type: string, body: string | Uint8Array): Answer {
+  return { status: 200, contentType: `text/${type}; charset=utf-8`, body };
+}
+
+/** A file of the package, which is found and read when it is first asked for. */
+function packaged(type: string, find: (require: NodeJS.Require) => string): Resource["answer"] {
+  let bytes: Buffer | undefined;
+  return async ({ context }) => {
+    bytes ??= await readFile(find(createRequire(import.meta.url)));
+    context.res.setHeader("cache-control", "public, max-age=86400");
+    return ok(type, bytes);
+  };
+}
+
+export function docs({ path }: DocsSettings, source: DocumentSource): FeatureMaker {
+  return ({ style }) => {
+    const answers: Record<string, Resource["answer"]> = {
+      "": (exchange) => Promise.resolve(ok("html", page(exchange))),
+      "/openapi": (exchange) =>
+        documentAnswer({ ...source, format: source.format === "yaml" ? "yaml" : "json" }, exchange),
+      "/swagger-start.js": () => Promise.resolve(ok("javascript", START)),
+      "/swagger-ui.js": packaged("javascript", (require) =>
+        require.resolve("swagger-ui-dist/swagger-ui-bundle.js"),
+      ),
+      "/swagger-ui.css": packaged("css", (require) =>
+        require.resolve("swagger-ui-dist/swagger-ui.css"),
+      ),
+    };
+    return {
+      routes: Object.entries(answers).map(([name, answer]) => ({
+        method: "GET",
+        path: path.replace(/\/$/, "") + name || "/",
+        style,
+        answer,
+      })),
+    };
+  };
+}

@@ -1,0 +1,78 @@
+// The fields of a form, whichever way it is encoded.
+
+import { HttpError, contentError, tooDeep } from "../core/errors.ts";
+import type { Limits } from "../core/types.ts";
+import { jsonDecoder } from "../http/json-decoder.ts";
+import { addDeep, BRACKETS, pathOf } from "../http/query-objects.ts";
+import type { Decoded } from "../http/router.ts";
+import { wayTo } from "../validation/faults.ts";
+import { bare, type Fields } from "../validation/objects.ts";
+
+/** What reading must know of a declared field. */
+export interface FieldShape {
+  readonly name: string;
+  /** Text stands for JSON: always, or where it starts as a list or an object does. */
+  readonly json?: "always" | "maybe";
+  readonly file?: true;
+  /** In bytes, for each of its files. */
+  readonly maxSize?: number;
+  /** How many files it may have. */
+  readonly most?: number;
+}
+
+export class Form {
+  readonly fields: Fields = bare();
+  private readonly shapes: readonly FieldShape[];
+  private readonly limits: Limits;
+
+  constructor(shapes: readonly FieldShape[], limits: Limits) {
+    this.shapes = shapes;
+    this.limits = limits;
+  }
+
+  /** The declared field that a key fills: `tags`, `tags[]` or `tags[0]`. */
+  shapeOf(key: string): FieldShape | undefined {
+    const named = (wanted: string): FieldShape | undefined =>
+      this.shapes.find(({ name }) => name === wanted);
+    return named(key) ?? named(key.replace(/\[\d{0,9}\]$/, ""));
+  }
+
+  addFile({ name }: FieldShape, file: File): void {
+    this.append(name, file);
+  }
+
+  addText(key: string, text: Decoded): void {
+    const shape = this.shapeOf(key);
+    // A browser sends an empty input too.
+    if (text === "" && (shape?.file ?? shape?.json === "always")) return;
+    const isJson =
+      typeof text === "string" &&
+      (shape?.json === "always" || (shape?.json === "maybe" && /^\s*[[{]/.test(text)));
+    if (shape && isJson) this.append(shape.name, this.parsed(text, shape));
+    else addDeep(this.fields, shape?.name === key ? [key] : this.path(key), text);
+  }
+
+  private append(name: string, value: unknown): void {
+    const known = this.fields[name];
+    if (Array.isArray(known)) known.push(value);
+    else this.fields[name] = known === undefined ? value : [known, value];
+  }
+
+  private path(key: string): string[] {
+    const start = key.indexOf("[");
+    if (start < 1 || !BRACKETS.test(key.slice(start))) return [key];
+    const path = [key.slice(0, start), ...pathOf(key.slice(start))];
+    if (path.length > this.limits.depth) throw tooDeep(this.limits.depth);
+    return path;
+  }
+
+  private parsed(text: string, { name, json }: FieldShape): unknown {
+    try {
+      return jsonDecoder.decode(Buffer.from(text), undefined, this.limits);
+    } catch (error) {
+      if (!(error instanceof HttpError && error.message.endsWith("JSON"))) throw error;
+      if (json === "maybe") return text;
+      throw contentError(wayTo({ path: [name], word: "malformed JSON" }));
+    }
+  }
+}
