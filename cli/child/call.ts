@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { PATHS } from "../../generators/output.ts";
-import type { App } from "../../runtime/core/app.ts";
-import { storyOf } from "../../runtime/core/errors.ts";
+import type { App } from "../../runtime/server/server.ts";
+import { messageWithCauses } from "../../runtime/core/errors.ts";
 
 export interface Question {
   readonly method: string;
@@ -34,6 +34,6 @@ try {
   await app.close();
   process.exit(0);
 } catch (error) {
-  console.error(`The request has failed: ${storyOf(error)}`);
+  console.error(`The request has failed: ${messageWithCauses(error)}`);
   process.exit(1);
 }

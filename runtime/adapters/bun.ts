@@ -1,10 +1,10 @@
 // On Bun, `listen` uses Bun's own server, which is far quicker there than node:http.
 
-import { within } from "../core/async.ts";
+import type { Listener } from "../core/app.ts";
+import { andThen, type Awaitable } from "../core/async.ts";
 import { jsonEncoder } from "../core/response.ts";
-import type { Host, Body, Incoming, OutgoingHeaders } from "../core/types.ts";
-import { FetchRequest, responseOf } from "./fetch.ts";
-import { addressAt, placeOf, type Listener, type ListenOptions } from "./listener.ts";
+import type { AppContext, Body, Incoming, OutgoingHeaders } from "../core/types.ts";
+import { FetchRequest } from "./fetch.ts";
 
 interface BunServer {
   readonly hostname: string;
@@ -24,7 +24,7 @@ const LONGEST_IDLE = 255;
 /** Bun copies the head of another response faster than it reads an object. By status. */
 const JSON_HEADS: Partial<Record<number, Response>> = {};
 
-function initOf(status: number, headers: OutgoingHeaders): ResponseInit {
+function initOf(status: number, headers: Record<string, string>): ResponseInit {
   for (const name in headers) {
     if (name !== "content-type") return { status, headers };
   }
@@ -33,81 +33,73 @@ function initOf(status: number, headers: OutgoingHeaders): ResponseInit {
 }
 
 class BunRequest extends FetchRequest {
-  /** Set once it is answered. */
+  /** Set once it is sent. */
   response: Response | undefined = undefined;
-  readonly #request: Request;
-  readonly #server: BunServer;
-  readonly #host: Host;
-  #isReading = false;
+  private readonly server: BunServer;
+  private readonly app: AppContext;
+  private isReading = false;
 
-  constructor(request: Request, server: BunServer, host: Host) {
-    super(request, host.config.limits);
-    this.#request = request;
-    this.#server = server;
-    this.#host = host;
-  }
-
-  protected override peer(): string | undefined {
-    return this.#server.requestIP(this.#request)?.address;
+  constructor(request: Request, server: BunServer, app: AppContext) {
+    super(request, app.config.limits);
+    this.server = server;
+    this.app = app;
   }
 
   /** Bun would end a connection that waits for its handler as if it were idle. */
   keepOpen(): void {
-    if (!this.#isReading && !this.response) this.#server.timeout(this.#request, 0);
+    if (!this.isReading && !this.response) this.server.timeout(this.request, 0);
   }
 
-  override readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
-    this.#isReading = true;
-    const finish = (body: Buffer | Error | undefined): void => {
-      this.#isReading = false;
-      done(body);
-      this.keepOpen();
-    };
+  override readBody(limit: number): Awaitable<Buffer | undefined> {
+    this.isReading = true;
     // The server holds a body to its stated length, so one within the limit can be read whole.
-    if (Number(this.#request.headers.get("content-length") ?? NaN) <= limit) {
-      (this.#request as Request & { bytes(): Promise<Uint8Array> }).bytes().then(
-        (bytes) => finish(Buffer.from(bytes)),
-        (cause: unknown) => finish(new Error("The body broke off", { cause })),
-      );
-    } else {
-      super.readBytes(limit, finish);
-    }
+    const body: Awaitable<ArrayBuffer | Buffer | undefined> =
+      Number(this.header("content-length") ?? NaN) <= limit
+        ? this.request.arrayBuffer()
+        : super.readBody(limit);
+    return andThen(body, this, (bytes, request) => {
+      request.isReading = false;
+      request.keepOpen();
+      return bytes instanceof ArrayBuffer ? Buffer.from(bytes) : bytes;
+    });
   }
 
   override async *chunks(): AsyncIterable<Uint8Array> {
-    this.#isReading = true;
-    yield* super.chunks();
-    this.#isReading = false;
+    this.isReading = true;
+    yield* (this.request.body ?? []) as AsyncIterable<Uint8Array> | [];
+    this.isReading = false;
     this.keepOpen();
   }
 
   override send(status: number, headers: OutgoingHeaders, body: Body): void {
-    if (this.#host.closing) headers["connection"] = "close";
-    if (typeof body === "object" && "web" in body) this.#server.timeout(this.#request, 0);
+    if (this.app.closing) headers["connection"] = "close";
+    if (typeof body === "object" && "web" in body) this.server.timeout(this.request, 0);
     const isPlain = typeof body === "string" && headers["set-cookie"] === undefined;
     this.response = isPlain
-      ? new Response(body, initOf(status, headers))
-      : responseOf(this.method, status, headers, body);
+      ? new Response(body, initOf(status, headers as Record<string, string>))
+      : this.responseOf(status, headers, body);
     this.respond?.(this.response);
+  }
+
+  protected override peerAddress(): string | undefined {
+    return this.server.requestIP(this.request)?.address;
   }
 }
 
 export function listenOnBun(
-  host: Host,
-  options: ListenOptions,
+  app: AppContext,
+  { host, port }: { host: string; port: number },
   handle: (request: Incoming) => void,
-): Listener {
-  const { timeouts } = host.config;
-  const { host: hostname, port } = placeOf(host, options);
+): Listener & { host: string; port: number } {
   const server = (globalThis as unknown as { Bun: BunApi }).Bun.serve({
-    hostname,
+    hostname: host,
     port,
     development: false,
     reusePort: false,
-    idleTimeout: Math.min(LONGEST_IDLE, Math.ceil(timeouts.keepAlive / 1000)),
+    idleTimeout: Math.min(LONGEST_IDLE, Math.ceil(app.config.timeouts.keepAlive / 1000)),
     maxRequestBodySize: Number.MAX_SAFE_INTEGER,
     fetch(plain: Request, own: BunServer): Response | Promise<Response> {
-      const request = new BunRequest(plain, own, host);
+      const request = new BunRequest(plain, own, app);
       handle(request);
       if (request.response) return request.response;
       request.keepOpen();
@@ -115,10 +107,9 @@ export function listenOnBun(
     },
   });
   return {
-    address: addressAt("http", server.hostname, server.port),
-    async close() {
-      await within(timeouts.drain, server.stop());
-      void server.stop(true);
-    },
+    host: server.hostname,
+    port: server.port,
+    stop: () => server.stop(),
+    destroy: () => void server.stop(true),
   };
 }

@@ -1,6 +1,9 @@
+// `app.node`: requests of another server, such as Express.
+
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { stringify, type ParsedUrlQueryInput } from "node:querystring";
-import type { Host, Body, OutgoingHeaders } from "../core/types.ts";
+import type { Awaitable } from "../core/async.ts";
+import type { AppContext, Body, OutgoingHeaders } from "../core/types.ts";
 import { NodeRequest } from "./node.ts";
 
 /** What Express and its kin add to a request. */
@@ -22,70 +25,50 @@ function bytesOf({ body, headers }: Decorated): Buffer {
   return Buffer.from(typeof body === "string" ? body : stringify(body as ParsedUrlQueryInput));
 }
 
-/** Whether a request came over a connection that a stopped server still had open. */
-export function isStraggler({ socket }: IncomingMessage): boolean {
-  return (socket as { server?: { listening: boolean } } | undefined)?.server?.listening === false;
-}
+/** The other server's middleware may have read the body and set headers. */
+export class ConnectRequest extends NodeRequest {
+  private readonly decorated: Decorated;
+  private readonly wasRead: boolean;
 
-/** A request of another server, whose middleware may have read its body and set headers. */
-export class EmbeddedRequest extends NodeRequest {
-  /** False once it has been passed on. */
-  isOurs = true;
-  readonly #req: Decorated;
-  readonly #res: ServerResponse;
-  readonly #wasRead: boolean;
-
-  constructor(req: Decorated, res: ServerResponse, host: Host) {
-    super(req, res, host);
-    this.#req = req;
-    this.#res = res;
-    this.#wasRead = req.readableEnded;
-    const { cuts } = host.underway;
-    const cut = (): unknown => this.isOurs && !res.headersSent && res.destroy();
-    if (res.destroyed) return;
-    cuts.add(cut);
-    res.once("close", () => cuts.delete(cut));
+  constructor(req: Decorated, res: ServerResponse, app: AppContext) {
+    super(req, res, app);
+    this.decorated = req;
+    this.wasRead = req.readableEnded;
   }
 
   override get mount(): string {
-    return typeof this.#req.baseUrl === "string" ? this.#req.baseUrl : "";
+    const { baseUrl } = this.decorated;
+    return typeof baseUrl === "string" ? baseUrl : "";
+  }
+
+  get wasParsed(): boolean {
+    const { body } = this.decorated;
+    return this.wasRead && body !== undefined && !Buffer.isBuffer(body);
   }
 
   override header(name: string): string | undefined {
     const value = super.header(name);
-    if (!this.#wasRead) return value;
+    if (!this.wasRead) return value;
     const lower = name.toLowerCase();
     if (lower === "content-encoding") return undefined;
-    return lower === "content-type" && !Buffer.isBuffer(this.#req.body)
+    return lower === "content-type" && !Buffer.isBuffer(this.decorated.body)
       ? value?.replace(/;\s*charset=[^;]*/i, "")
       : value;
   }
 
-  override readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
-    if (!this.#wasRead) {
-      super.readBytes(limit, done);
-      return;
-    }
-    let bytes: Buffer | Error;
-    try {
-      bytes = bytesOf(this.#req);
-    } catch (cause) {
-      bytes = new Error("The parsed body cannot be read", { cause });
-    }
-    done(bytes instanceof Error || bytes.length <= limit ? bytes : undefined);
+  override readBody(limit: number): Awaitable<Buffer | undefined> {
+    if (!this.wasRead) return super.readBody(limit);
+    const bytes = bytesOf(this.decorated);
+    return bytes.length <= limit ? bytes : undefined;
   }
 
   override async *chunks(): AsyncIterable<Uint8Array> {
-    yield* this.#wasRead ? [bytesOf(this.#req)] : super.chunks();
-  }
-
-  get wasParsed(): boolean {
-    return this.#wasRead && this.#req.body !== undefined && !Buffer.isBuffer(this.#req.body);
+    yield* this.wasRead ? [bytesOf(this.decorated)] : super.chunks();
   }
 
   override send(status: number, headers: OutgoingHeaders, body: Body): void {
     for (const name of ["set-cookie", "vary"]) {
-      const [earlier, own] = [this.#res.getHeader(name), headers[name]];
+      const [earlier, own] = [this.res.getHeader(name), headers[name]];
       if (earlier !== undefined && own !== undefined)
         headers[name] = [earlier, own].flat().map(String);
     }
@@ -93,7 +76,7 @@ export class EmbeddedRequest extends NodeRequest {
   }
 
   /** Middleware may wrap `end`, and must see the body. */
-  protected override endWithAscii(res: ServerResponse, body: string): void {
-    res.end(body);
+  protected override endWithAscii(body: string): void {
+    this.res.end(body);
   }
 }

@@ -1,4 +1,7 @@
-import type { Body, Limits, Incoming, OutgoingHeaders } from "../core/types.ts";
+// `app.fetch`: a `Request` in, and a `Response` out.
+
+import { onAbort, type Awaitable } from "../core/async.ts";
+import type { Body, Incoming, Limits, OutgoingHeaders } from "../core/types.ts";
 
 async function collect(
   stream: ReadableStream<Uint8Array> | null,
@@ -18,38 +21,20 @@ async function collect(
   return Buffer.concat(chunks, size);
 }
 
-export function responseOf(
-  method: string,
-  status: number,
-  outgoing: OutgoingHeaders,
-  body: Body,
-): Response {
-  const headers = new Headers();
-  for (const [name, values] of Object.entries(outgoing)) {
-    for (const value of [values].flat()) headers.append(name, value);
-  }
-  const isStream = typeof body === "object" && "web" in body;
-  const length = typeof body === "string" ? Buffer.byteLength(body) : body?.length;
-  if (length !== undefined) headers.set("content-length", `${length}`);
-  if (body !== undefined && method !== "HEAD")
-    return new Response(isStream ? body.web() : Buffer.from(body), { status, headers });
-  if (isStream) body.cancel();
-  return new Response(null, { status, headers });
-}
-
 export class FetchRequest implements Incoming {
   readonly method: string;
   url: string;
   limits: Limits;
   readonly mount = "";
   readonly captures: unknown[] = [];
-  respond: ((response: Response) => void) | undefined = undefined;
-  readonly #request: Request;
-  #signal: AbortSignal | undefined;
-  #address: string | undefined;
-  #origin: string | undefined;
+  respond: ((response: Response) => void) | undefined;
+  protected readonly request: Request;
+  /** Stands in for the connection that the app cannot see. */
+  private connection: AbortController | undefined;
+  private forwardedAddress: string | undefined;
+  private forwardedOrigin: string | undefined;
 
-  constructor(request: Request, limits: Limits) {
+  constructor(request: Request, limits: Limits, respond?: (response: Response) => void) {
     const { url } = request;
     const fragment = url.indexOf("#");
     this.method = request.method;
@@ -59,68 +44,86 @@ export class FetchRequest implements Incoming {
       fragment < 0 ? url.length : fragment,
     );
     this.limits = limits;
-    this.#request = request;
+    this.request = request;
+    this.respond = respond;
   }
 
   get address(): string | undefined {
-    return this.#address ?? this.peer();
+    return this.forwardedAddress ?? this.peerAddress();
   }
 
   set address(address: string | undefined) {
-    this.#address = address;
+    this.forwardedAddress = address;
   }
 
   get origin(): string {
-    return this.#origin ?? /^\w+:\/\/[^/]*/.exec(this.#request.url)?.[0] ?? "http://localhost";
+    return (
+      this.forwardedOrigin ?? /^\w+:\/\/[^/]*/.exec(this.request.url)?.[0] ?? "http://localhost"
+    );
   }
 
   set origin(origin: string) {
-    this.#origin = origin;
-  }
-
-  get signal(): AbortSignal {
-    return (this.#signal ??= this.firstSignal());
-  }
-
-  set signal(signal: AbortSignal) {
-    this.#signal = signal;
-  }
-
-  headerList(): [string, string][] {
-    return [...this.#request.headers];
-  }
-
-  /** The query may hold a credential. */
-  toJSON(): object {
-    return { method: this.method, path: this.url.split("?")[0] };
+    this.forwardedOrigin = origin;
   }
 
   header(name: string): string | undefined {
-    return this.#request.headers.get(name) ?? undefined;
+    return this.request.headers.get(name) ?? undefined;
   }
 
-  readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
-    if (Number(this.header("content-length")) > limit) done(undefined);
-    else
-      collect(this.#request.body, limit).then(done, (cause: unknown) =>
-        done(new Error("The body broke off", { cause })),
-      );
+  headerList(): [string, string][] {
+    return [...this.request.headers];
+  }
+
+  readBody(limit: number): Awaitable<Buffer | undefined> {
+    if (Number(this.header("content-length")) > limit) return undefined;
+    return new Promise((resolve, reject) => {
+      this.onDisconnect(reject);
+      collect(this.request.body, limit).then(resolve, reject);
+    });
   }
 
   chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {
-    return (this.#request.body ?? []) as AsyncIterable<Uint8Array> | [];
+    const pipe = new TransformStream<Uint8Array, Uint8Array>();
+    return this.request.body?.pipeThrough(pipe, { signal: this.connected().signal }) ?? [];
+  }
+
+  onDisconnect(listener: (reason: unknown) => void): void {
+    onAbort(this.connected().signal, listener);
   }
 
   send(status: number, headers: OutgoingHeaders, body: Body): void {
-    this.respond?.(responseOf(this.method, status, headers, body));
+    this.respond?.(this.responseOf(status, headers, body));
+    // It holds the response, which could then never be collected.
+    this.respond = undefined;
   }
 
-  protected firstSignal(): AbortSignal {
-    return this.#request.signal;
+  destroy(): void {
+    this.connected().abort();
   }
 
-  /** The address of the other end, which a plain `Request` does not tell. */
-  protected peer(): string | undefined {
+  protected responseOf(status: number, outgoing: OutgoingHeaders, body: Body): Response {
+    const headers = new Headers();
+    for (const [name, values] of Object.entries(outgoing)) {
+      for (const value of [values].flat()) headers.append(name, value);
+    }
+    const isStream = typeof body === "object" && "web" in body;
+    const length = typeof body === "string" ? Buffer.byteLength(body) : body?.length;
+    if (length !== undefined) headers.set("content-length", `${length}`);
+    if (body !== undefined && this.method !== "HEAD")
+      return new Response(isStream ? body.web() : Buffer.from(body), { status, headers });
+    if (isStream) body.cancel();
+    return new Response(null, { status, headers });
+  }
+
+  /** A plain `Request` does not tell it. */
+  protected peerAddress(): string | undefined {
     return undefined;
+  }
+
+  private connected(): AbortController {
+    if (this.connection) return this.connection;
+    const connection = (this.connection = new AbortController());
+    onAbort(this.request.signal, (reason) => connection.abort(reason));
+    return connection;
   }
 }

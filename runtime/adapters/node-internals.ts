@@ -1,4 +1,7 @@
-import { IncomingMessage } from "node:http";
+// Every use of something that Node does not document. Each has its documented fallback beside it.
+
+import { IncomingMessage, type ServerOptions, type ServerResponse } from "node:http";
+import { Socket, type Server } from "node:net";
 
 /** Other runtimes have node:http too, but with other insides. */
 export const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
@@ -10,7 +13,7 @@ export type Sink = (chunk: Buffer | Error | null) => void;
  * A request of our own server, whose body can go from the parser to a sink with no stream between.
  * The stream is ended only for someone who reads it, since that takes several turns of the queue.
  */
-export class DirectMessage extends IncomingMessage {
+class DirectMessage extends IncomingMessage {
   sink: Sink | undefined = undefined;
   /** The message is over, nothing of it is left to read, and the stream has not been told. */
   #isSpent = false;
@@ -34,7 +37,7 @@ export class DirectMessage extends IncomingMessage {
     super.push(null);
   }
 
-  /** Node resumes each request after its answer, to be rid of what is unread. */
+  /** Node resumes each request after its response, to be rid of what is unread. */
   override resume(): this {
     const isHeard =
       this.listenerCount("end") + this.listenerCount("close") + this.listenerCount("data") > 0;
@@ -50,8 +53,9 @@ export class DirectMessage extends IncomingMessage {
   }
 }
 
-/** Feeds a request's body to `sink`. */
-export function pour(req: IncomingMessage, sink: Sink): void {
+export const DIRECT_BODIES: ServerOptions = IS_NODE ? { IncomingMessage: DirectMessage } : {};
+
+export function readBodyInto(req: IncomingMessage, sink: Sink): void {
   if (req.destroyed) {
     sink(new Error("The request was closed"));
   } else if (req instanceof DirectMessage && req.readableLength === 0 && !req.complete) {
@@ -60,4 +64,121 @@ export function pour(req: IncomingMessage, sink: Sink): void {
     req.on("data", sink).on("end", () => sink(null));
     req.on("error", (error) => req.readableEnded || sink(error));
   }
+}
+
+/** V8 gives each string above 128 KiB fresh pages, so from about here a copy costs more than a second chunk. */
+const LONG_BODY = 2 ** 16;
+
+/**
+ * `end(body)` corks the socket and queues two chunks. With the body behind the pending head,
+ * `end()` sends both in one plain write.
+ */
+export function endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
+  if (body.length > LONG_BODY) {
+    // Node would join a pending head to the body.
+    res.write("", "latin1");
+    res.end(body, "latin1");
+  } else if (typeof res._header === "string" && IS_NODE) {
+    res._header += body;
+    res.end();
+  } else {
+    res.end(body, "latin1");
+  }
+}
+
+/** An idle connection may outstay its time by two of these. */
+const SWEEP_MS = 1000;
+
+/** How long a connection may stay idle from `since`; 0 while it has a request. */
+interface IdleTimer {
+  limit: number;
+  since: number | undefined;
+  bytesRead: number;
+}
+
+/**
+ * Node makes a timer after each response and clears it at the next request. One sweep over all
+ * connections does the same job for less. Other runtimes keep their own timers.
+ */
+export function sweepIdleConnections(server: Server, keepAlive: number): void {
+  if (!IS_NODE) return;
+  const timers = new Map<Socket, IdleTimer>();
+  server.on("connection", (socket) => {
+    const timer: IdleTimer = { limit: 0, since: undefined, bytesRead: 0 };
+    timers.set(socket, timer);
+    socket.once("close", () => timers.delete(socket));
+    socket.setTimeout = (limit, callback) => {
+      timer.limit = limit;
+      timer.since = undefined;
+      return callback ? socket.once("timeout", callback) : socket;
+    };
+  });
+
+  function sweep(): void {
+    const now = performance.now();
+    for (const [socket, timer] of timers) {
+      if (timer.limit === 0) continue;
+      if (timer.since === undefined || timer.bytesRead !== socket.bytesRead) {
+        timer.since = now;
+        timer.bytesRead = socket.bytesRead;
+      } else if (now - timer.since >= timer.limit) {
+        timer.limit = 0;
+        socket.emit("timeout");
+      }
+    }
+  }
+
+  server.once("listening", () => {
+    const interval = setInterval(sweep, Math.min(SWEEP_MS, keepAlive / 4 || SWEEP_MS)).unref();
+    server.once("close", () => clearInterval(interval));
+  });
+}
+
+/** How long a body that nobody wants may keep arriving. */
+const DRAIN_BODY_MS = 5000;
+
+function destroySoon(this: Socket): void {
+  Socket.prototype.destroySoon.call(this);
+}
+
+/**
+ * For a response that goes out before its request is complete. A socket that is closed while a body
+ * still arrives resets the connection, and the sender may never see the response. So it is closed
+ * in stages, as in section 9.6 of RFC 9112. A body that is not refused may still be read.
+ */
+export function drainBody(req: IncomingMessage, isRefused: boolean): void {
+  const { socket, headers } = req;
+  if (headers["content-length"] === undefined && headers["transfer-encoding"] === undefined) return;
+  let timer: NodeJS.Timeout | undefined;
+
+  function discard(): void {
+    timer ??= setTimeout(() => {
+      if (!req.complete || socket.writableEnded) socket.destroy();
+    }, DRAIN_BODY_MS).unref();
+    req.resume();
+  }
+
+  req.once("close", () => clearTimeout(timer));
+  if (isRefused) discard();
+  if (!(socket instanceof Socket)) return;
+
+  // Node calls this after the last response of a connection.
+  socket.destroySoon = () => {
+    socket.end();
+    discard();
+  };
+  req.once("close", () => {
+    socket.destroySoon = destroySoon;
+    if (socket.writableEnded) socket.destroySoon();
+  });
+}
+
+/** Whether a request came over a connection that a stopped server still had open. False if unknown. */
+export function isFromStoppedServer({ socket }: IncomingMessage): boolean {
+  return (socket as { server?: { listening: boolean } } | undefined)?.server?.listening === false;
+}
+
+/** Takes a socket from the HTTP parser, for a WebSocket. There is no fallback: see `IS_NODE`. */
+export function detachParser(socket: Socket): void {
+  socket.removeAllListeners("data").removeAllListeners("end");
 }

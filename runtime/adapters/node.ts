@@ -1,35 +1,48 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Host, Body, Limits, Incoming, OutgoingHeaders } from "../core/types.ts";
-import { IS_NODE, pour } from "./node-internals.ts";
-import { outlastBody } from "./unread-body.ts";
+// The app's own server, on node:http.
 
-/** V8 gives each string above 128 KiB fresh pages, so from about here a copy costs more than a second chunk. */
-const LONG_BODY = 2 ** 16;
+import { once } from "node:events";
+import {
+  createServer,
+  type IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerOptions,
+  type ServerResponse,
+} from "node:http";
+import { Server as NetServer, type ListenOptions, type Socket } from "node:net";
+import type { Listener } from "../core/app.ts";
+import type { Awaitable } from "../core/async.ts";
+import type { AppContext, Body, Incoming, Limits, OutgoingHeaders } from "../core/types.ts";
+import {
+  DIRECT_BODIES,
+  drainBody,
+  endWithAscii,
+  readBodyInto,
+  sweepIdleConnections,
+} from "./node-internals.ts";
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 
-/** A request of the app's own server. What it holds is private, and so stays out of a log. */
 export class NodeRequest implements Incoming {
   readonly method: string;
   url: string;
   limits: Limits;
   readonly captures: unknown[] = [];
-  readonly #req: IncomingMessage;
-  readonly #res: ServerResponse;
-  readonly #host: Host;
-  #signal: AbortSignal | undefined;
-  #address: string | undefined;
-  #origin: string | undefined;
+  protected readonly req: IncomingMessage;
+  protected readonly res: ServerResponse;
+  private readonly app: AppContext;
+  private forwardedAddress: string | undefined;
+  private forwardedOrigin: string | undefined;
 
-  constructor(req: IncomingMessage, res: ServerResponse, host: Host) {
+  constructor(req: IncomingMessage, res: ServerResponse, app: AppContext) {
     const target = req.url ?? "/";
     this.method = req.method ?? "GET";
     // RFC 9112 has servers accept a whole URL as the target.
     this.url = target.startsWith("/") ? target : target.replace(ORIGIN, "/");
-    this.limits = host.config.limits;
-    this.#req = req;
-    this.#res = res;
-    this.#host = host;
+    this.limits = app.config.limits;
+    this.req = req;
+    this.res = res;
+    this.app = app;
   }
 
   get mount(): string {
@@ -37,115 +50,151 @@ export class NodeRequest implements Incoming {
   }
 
   get address(): string | undefined {
-    return this.#address ?? this.#req.socket.remoteAddress;
+    return this.forwardedAddress ?? this.req.socket.remoteAddress;
   }
 
   set address(address: string | undefined) {
-    this.#address = address;
+    this.forwardedAddress = address;
   }
 
   get origin(): string {
-    return (
-      this.#origin ??
-      `${"encrypted" in this.#req.socket ? "https" : "http"}://${this.header("host") ?? "localhost"}`
-    );
+    const scheme = "encrypted" in this.req.socket ? "https" : "http";
+    return this.forwardedOrigin ?? `${scheme}://${this.header("host") ?? "localhost"}`;
   }
 
   set origin(origin: string) {
-    this.#origin = origin;
-  }
-
-  get signal(): AbortSignal {
-    if (this.#signal) return this.#signal;
-    const controller = new AbortController();
-    const res = this.#res;
-    const abortIfCut = (): void => {
-      if (!res.writableFinished) controller.abort();
-    };
-    if (res.destroyed) abortIfCut();
-    else res.once("close", abortIfCut);
-    return (this.#signal = controller.signal);
-  }
-
-  set signal(signal: AbortSignal) {
-    this.#signal = signal;
+    this.forwardedOrigin = origin;
   }
 
   header(name: string): string | undefined {
-    const value = this.#req.headers[name.toLowerCase()];
+    const value = this.req.headers[name.toLowerCase()];
     if (typeof value === "string") return value;
     return Array.isArray(value) ? value.join(", ") : undefined;
   }
 
   headerList(): [string, string][] {
-    return Object.keys(this.#req.headers).map((name) => [name, this.header(name) ?? ""]);
+    return Object.keys(this.req.headers).map((name) => [name, this.header(name) ?? ""]);
   }
 
-  /** The query may hold a credential. */
-  toJSON(): object {
-    return { method: this.method, path: this.url.split("?")[0] };
-  }
-
-  readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void {
-    const req = this.#req;
-    if (Number(req.headers["content-length"]) > limit) {
-      done(undefined);
-      return;
-    }
-    const chunks: Buffer[] = [];
-    let size = 0;
-    pour(req, (chunk) => {
-      if (size > limit) return;
-      if (chunk === null) done(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
-      else if (chunk instanceof Error) done(chunk);
-      else if ((size += chunk.length) <= limit) chunks.push(chunk);
-      else {
-        chunks.length = 0;
-        done(undefined);
-      }
+  readBody(limit: number): Awaitable<Buffer | undefined> {
+    const { req } = this;
+    if (Number(req.headers["content-length"]) > limit) return undefined;
+    return new Promise((resolve, reject) => {
+      const chunks: Buffer[] = [];
+      let size = 0;
+      readBodyInto(req, (chunk) => {
+        if (size > limit) return;
+        if (chunk === null) resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
+        else if (chunk instanceof Error) reject(chunk);
+        else if ((size += chunk.length) <= limit) chunks.push(chunk);
+        else {
+          chunks.length = 0;
+          resolve(undefined);
+        }
+      });
     });
   }
 
   async *chunks(): AsyncIterable<Uint8Array> {
     // With `yield*`, an error of the reader would reach the stream and destroy it.
-    for await (const chunk of this.#req.iterator({ destroyOnReturn: false })) yield chunk as Buffer;
+    for await (const chunk of this.req.iterator({ destroyOnReturn: false })) yield chunk as Buffer;
+  }
+
+  onDisconnect(listener: () => void): void {
+    const { res } = this;
+    const tellIfUnfinished = (): void => {
+      if (!res.writableFinished) listener();
+    };
+    if (res.destroyed) tellIfUnfinished();
+    else res.once("close", tellIfUnfinished);
   }
 
   send(status: number, headers: OutgoingHeaders, body: Body): void {
-    const res = this.#res;
+    const { req, res } = this;
     const isStream = typeof body === "object" && "pipe" in body;
     if (isStream && (res.headersSent || this.method === "HEAD")) body.cancel();
     if (res.headersSent) return;
-    if (this.#host.closing) headers["connection"] = "close";
+    // Node takes any other Connection header as a wish to keep the connection.
+    if (this.app.closing || (status === 426 && !res.shouldKeepAlive))
+      headers["connection"] = "upgrade" in headers ? "upgrade, close" : "close";
     const length =
       typeof body === "string" ? Buffer.byteLength(body) : body === undefined ? 0 : body.length;
     if (status !== 204 && status !== 304 && length !== undefined)
       headers["content-length"] = `${length}`;
-    if (!this.#req.complete && (status >= 400 || this.method !== "GET"))
-      outlastBody(this.#req, status >= 400);
+    if (!req.complete && (status >= 400 || this.method !== "GET")) drainBody(req, status >= 400);
     res.writeHead(status, headers);
     if (body === undefined || this.method === "HEAD") res.end();
     else if (isStream) body.pipe(res);
     else if (typeof body !== "string") res.end(body);
-    else if (length === body.length) this.endWithAscii(res, body);
+    else if (length === body.length) this.endWithAscii(body);
     else res.end(Buffer.from(body));
   }
 
-  /**
-   * `end(body)` corks the socket and queues two chunks, which costs a sixth of a small request.
-   * With the body behind the pending head, `end()` sends both in one plain write. `_header` is not
-   * documented, so a Node that lacks it gets the usual way.
-   */
-  protected endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
-    if (body.length > LONG_BODY) {
-      // Node would join a pending head to the body.
-      res.write("", "latin1");
-      res.end(body, "latin1");
-    } else if (typeof res._header === "string" && IS_NODE) {
-      res._header += body;
-      res.end();
-    } else {
-      res.end(body, "latin1");
-    }
+  destroy(): void {
+    if (!this.res.writableEnded) this.res.destroy();
   }
+
+  protected endWithAscii(body: string): void {
+    endWithAscii(this.res, body);
+  }
+}
+
+/** What a feature may change about the server. */
+export interface NodeServerFeature {
+  createServer?(options: ServerOptions, listener: RequestListener): Server;
+  /** A Unix socket to listen on, in place of a host and a port. */
+  socketPath?(): Promise<string>;
+}
+
+/**
+ * How long an idle connection stays open once the server is closing. A busy client uses it again
+ * within this time and is told to leave. Closed at once, it could lose a request on its way.
+ */
+const GRACE_MS = 250;
+
+function serverOptions({ config: { timeouts, limits } }: AppContext): ServerOptions {
+  const headersTimeout = Math.min(timeouts.headers, timeouts.request);
+  return {
+    ...DIRECT_BODIES,
+    maxHeaderSize: limits.headers,
+    keepAliveTimeout: timeouts.keepAlive,
+    requestTimeout: timeouts.request,
+    headersTimeout,
+    connectionsCheckingInterval: Math.ceil(Math.min(1000, headersTimeout / 4)),
+  };
+}
+
+async function stopGracefully(server: Server, sockets: ReadonlySet<Socket>): Promise<void> {
+  const sweep = setInterval(() => {
+    server.closeIdleConnections();
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+  }, GRACE_MS);
+  // The `close` of node:http would end idle connections at once.
+  await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
+  clearInterval(sweep);
+  server.close();
+}
+
+export async function listenOnNode(
+  app: AppContext,
+  feature: NodeServerFeature,
+  options: ListenOptions,
+  handle: (request: Incoming) => void,
+): Promise<Listener & { host: string; port: number }> {
+  const listener: RequestListener = (req, res) => handle(new NodeRequest(req, res, app));
+  const secure = feature.createServer?.(serverOptions(app), listener);
+  const server = secure ?? createServer(serverOptions(app), listener);
+  if (!secure) sweepIdleConnections(server, app.config.timeouts.keepAlive);
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket: Socket) => {
+    sockets.add(socket.once("close", () => sockets.delete(socket)));
+  });
+  await once(server.listen(options), "listening");
+  const bound = server.address() ?? "";
+  return {
+    host: typeof bound === "string" ? bound : bound.address,
+    port: typeof bound === "string" ? 0 : bound.port,
+    stop: () => stopGracefully(server, sockets),
+    destroy: () => sockets.forEach((socket) => socket.destroy()),
+  };
 }

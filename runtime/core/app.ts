@@ -1,194 +1,89 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
-import type { Logger } from "pino";
-import { EmbeddedRequest, isStraggler } from "../adapters/connect.ts";
-import { HostedRequest } from "../adapters/hosted.ts";
-import {
-  listenOnNode,
-  type Address,
-  type Listener,
-  type ListenOptions,
-} from "../adapters/listener.ts";
-import { NodeRequest } from "../adapters/node.ts";
-import { createLogger } from "../server/logger.ts";
-import { within } from "./async.ts";
-import { Pipeline } from "./dispatch.ts";
-import { HttpError } from "./errors.ts";
-import type { AppOptions, Definition, Feature, Host, Incoming } from "./types.ts";
-import { Underway } from "./underway.ts";
+// The life of an app: its features start, it takes requests, and it shuts down gracefully.
+
+import { withTimeout } from "./async.ts";
+import { Dispatcher } from "./dispatch.ts";
+import { BuiltInError } from "./errors.ts";
+import { InFlight } from "./scope.ts";
+import type { AppContext, Endpoint, Feature, Incoming } from "./types.ts";
 
 /** For requests that are cut off to close their services, while those of the app are still open. */
-const TIDYING_MS = 250;
+const CLEAN_UP_MS = 250;
 
-/** By this, `serve` learns what only it needs to know. */
-export const parts: unique symbol = Symbol("parts");
-
-export interface App<Services = object> {
-  readonly log: Logger;
-  readonly listen: (options?: ListenOptions) => Promise<Address>;
-  /** Stops listening, waits for the requests under way, and closes the services. */
-  readonly close: () => Promise<void>;
-  /** A listener for node:http. Given `next`, it passes on requests for paths that it does not know. */
-  readonly node: (req: IncomingMessage, res: ServerResponse, next?: () => void) => void;
-  readonly fetch: (request: Request) => Promise<Response>;
-  /** Makes the services, if that is still to be done, for a script or a timer. */
-  readonly services: () => Promise<Services>;
-  readonly [parts]: readonly Feature[];
+/** A server of the app's own. */
+export interface Listener {
+  /** Takes no new connections, and resolves once the open ones have ended. */
+  stop(): Promise<void>;
+  /** Ends the connections that are still open. */
+  destroy(): void;
 }
 
-function hostOf({ mode, config, coerce, style }: Definition, options: AppOptions): Host {
-  const log = options.log ?? createLogger(config.log, mode);
-  const settings = { ...config.settings, ...options.settings };
-  return {
-    mode,
-    config,
-    options,
-    coerce,
-    style,
-    log,
-    settings,
-    services: {},
-    probes: [],
-    lingering: new Set(),
-    underway: new Underway(),
-    closing: false,
-  };
-}
-
-function needsNodeServer(feature: Feature): boolean {
-  return ["createServer", "place", "supervise"].some((name) => name in feature);
-}
-
-/** Starts features in order, and stops them in reverse. */
-class Lifecycle {
-  isRunning: boolean;
-  private readonly features: readonly Feature[];
+export class AppCore {
+  private readonly app: AppContext;
+  private readonly inFlight = new InFlight();
+  private readonly dispatcher: Dispatcher;
+  private readonly startable: readonly Feature[];
   private readonly started: Feature[] = [];
   private starting: Promise<void> | undefined;
+  private isRunning: boolean;
 
-  constructor(features: readonly Feature[]) {
-    this.features = features.filter((feature) => "start" in feature);
-    this.isRunning = this.features.length === 0;
+  constructor(app: AppContext, endpoints: readonly Endpoint[], features: readonly Feature[]) {
+    this.app = app;
+    this.dispatcher = new Dispatcher(app, this.inFlight, endpoints, features);
+    this.startable = features.filter((feature) => "start" in feature);
+    this.isRunning = this.startable.length === 0;
   }
 
-  /** After a failure, the next call tries again. */
+  /** Starts the features in order. After a failure, the next call tries again. */
   start(): Promise<void> {
-    return (this.starting ??= this.startEach().catch(async (error: unknown) => {
-      await this.stopEach();
+    return (this.starting ??= this.startFeatures().catch(async (error: unknown) => {
+      await this.stopFeatures();
       throw error;
     }));
   }
 
-  /** Waits for a start that has begun, however it ends. */
-  async settled(): Promise<void> {
+  /** The first request starts an app that does not listen by itself. */
+  handle(request: Incoming, passOn?: () => void): void {
+    const { dispatcher } = this;
+    if (this.isRunning) return dispatcher.dispatch(request, passOn);
+    this.start().then(
+      () => dispatcher.dispatch(request, passOn),
+      (cause: unknown) => dispatcher.fail(request, new BuiltInError(503, undefined, { cause })),
+    );
+  }
+
+  /** For every adapter: waits for the requests in flight, then aborts them, then stops the features. */
+  async shutDown(listener?: Listener): Promise<void> {
+    const { app, inFlight } = this;
+    const { drain } = app.config.timeouts;
+    // Requests that wait for the start are not in flight until then.
     await this.starting?.catch(() => undefined);
+    app.closing = true;
+    for (const scope of inFlight.scopes) scope.beginShutdown();
+    const drained = Promise.resolve(listener?.stop()).then(() => inFlight.idle());
+    const isDrained = await withTimeout(drain, drained);
+    listener?.destroy();
+    if (!isDrained) {
+      app.log.warn("Requests were still under way after %d ms, and are cut off", drain);
+      for (const scope of inFlight.scopes) scope.forceShutdown();
+      await withTimeout(CLEAN_UP_MS, drained);
+      inFlight.scopes.clear();
+    }
+    await this.starting?.catch(() => undefined);
+    await this.stopFeatures();
+    app.closing = false;
   }
 
-  async stop(): Promise<void> {
-    await this.settled();
-    await this.stopEach();
-  }
-
-  private async startEach(): Promise<void> {
-    for (const feature of this.features) {
+  private async startFeatures(): Promise<void> {
+    for (const feature of this.startable) {
       this.started.push(feature);
       await feature.start?.();
     }
     this.isRunning = true;
   }
 
-  private async stopEach(): Promise<void> {
+  private async stopFeatures(): Promise<void> {
     for (const feature of this.started.splice(0).reverse()) await feature.stop?.();
-    this.isRunning = this.features.length === 0;
+    this.isRunning = this.startable.length === 0;
     this.starting = undefined;
   }
-}
-
-export function buildApp<Services>(definition: Definition, options: AppOptions): App<Services> {
-  const host = hostOf(definition, options);
-  const features = definition.features.flatMap((make) => make?.(host) ?? []);
-  const pipeline = new Pipeline(definition, host, features);
-  const lifecycle = new Lifecycle(features);
-  let listening: Promise<Listener> | undefined;
-  let closing: Promise<void> | undefined;
-  let hasClosed = false;
-
-  function handle(request: Incoming, next?: () => void): void {
-    if (lifecycle.isRunning) {
-      pipeline.handle(request, next);
-      return;
-    }
-    lifecycle.start().then(
-      () => pipeline.handle(request, next),
-      (cause: unknown) => pipeline.fail(request, new HttpError(503, undefined, { cause })),
-    );
-  }
-
-  async function openListener(place: ListenOptions): Promise<Listener> {
-    if (!("Bun" in globalThis) || features.some(needsNodeServer)) {
-      return listenOnNode(host, features, place, (req, res) =>
-        pipeline.handle(new NodeRequest(req, res, host)),
-      );
-    }
-    const { listenOnBun } = await import("../adapters/bun.ts");
-    return listenOnBun(host, place, (request) => pipeline.handle(request));
-  }
-
-  async function listen(place: ListenOptions = {}): Promise<Address> {
-    if (listening) throw new Error("The app is already listening");
-    hasClosed = false;
-    listening = lifecycle.start().then(() => openListener(place));
-    try {
-      return (await listening).address;
-    } catch (error) {
-      listening = undefined;
-      await lifecycle.stop();
-      throw error;
-    }
-  }
-
-  async function shutDown(): Promise<void> {
-    const listener = await listening?.catch(() => undefined);
-    // Requests that wait for the services are not counted until then.
-    await lifecycle.settled();
-    host.closing = true;
-    const { drain } = host.config.timeouts;
-    for (const leave of host.lingering) leave();
-    const closed = Promise.resolve(listener?.close());
-    const ended = closed.then(() => host.underway.over());
-    if (!(await within(drain, ended))) {
-      host.log.warn("Requests were still under way after %d ms, and are cut off", drain);
-      host.underway.cutOff();
-      await within(TIDYING_MS, ended);
-    }
-    await closed;
-    await lifecycle.stop();
-    host.closing = false;
-    listening = closing = undefined;
-  }
-
-  function close(): Promise<void> {
-    hasClosed = true;
-    return (closing ??= shutDown());
-  }
-
-  function node(req: IncomingMessage, res: ServerResponse, next?: () => void): void {
-    const request = new EmbeddedRequest(req, res, host);
-    const passOn = (): void => {
-      request.isOurs = false;
-      next?.();
-    };
-    handle(request, next && passOn);
-    // It has opened the app again, and no one else will close that.
-    if (hasClosed && isStraggler(req)) void Promise.resolve(closing).then(close);
-  }
-
-  return {
-    log: host.log,
-    listen,
-    close,
-    node,
-    fetch: (request) => new Promise((respond) => handle(new HostedRequest(request, host, respond))),
-    services: () => lifecycle.start().then(() => host.services as Services),
-    [parts]: features,
-  };
 }

@@ -1,153 +1,233 @@
-import { percentDecode, Router } from "../http/router.ts";
+// The path of every request, whichever adapter brought it and whichever features are on.
+
+import { pathOf, percentDecode, Router } from "../http/router.ts";
 import { urlOf } from "../http/url.ts";
-import { failure } from "./errors.ts";
-import { Exchange, type UrlFor } from "./scope.ts";
+import { andThen, attempt, awaitable, type Awaitable } from "./async.ts";
+import { errorResponse, failure, refuse } from "./errors.ts";
+import { serializeResult } from "./response.ts";
+import { RequestScope, type InFlight } from "./scope.ts";
 import type {
-  Definition,
-  Feature,
-  Host,
-  Answer,
+  AppContext,
+  BuiltInRoute,
   Endpoint,
-  Layer,
-  Resource,
+  Feature,
+  HttpResponse,
   Incoming,
+  Middleware,
+  Route,
+  Scope,
+  Stage,
+  UrlFor,
+  Wrap,
 } from "./types.ts";
 
-interface Layers {
-  readonly outer: readonly Layer[];
-  readonly inner: readonly Layer[];
-}
-
-/** `otherwise` answers a request that has no endpoint. */
-export type Driver = (
-  exchange: Exchange,
-  layers: Layers,
-  otherwise: () => Promise<Answer>,
-) => Promise<Answer>;
-
-type Found = Endpoint | Resource | readonly (Endpoint | Resource)[];
-
-function isList(found: Found): found is readonly (Endpoint | Resource)[] {
-  return Array.isArray(found);
-}
-
-export function pathOf({ url }: Incoming): string {
-  const mark = url.indexOf("?");
-  return mark < 0 ? url : url.slice(0, mark);
-}
-
-function unrouted(exchange: Exchange): Answer {
-  const { allowed, request, context } = exchange;
-  if (allowed !== undefined) {
-    context.res.setHeader("allow", allowed);
-    return exchange.refusal(failure(405));
-  }
-  const readable = typeof percentDecode(pathOf(request)) === "string";
-  return exchange.refusal(
-    readable ? failure(404) : failure(400, "Path parameters error at: encoding"),
+/** Built once per route. A request goes down this list, and its response comes back up. */
+function pipelineOf(route: Route, features: readonly Middleware[]): Stage {
+  // Proxy, tracing, access log, CORS, compression, rate limit, session.
+  const appMiddleware = features.map((one) => one.wrapRequest);
+  if (route.name === undefined) return chain(route, appMiddleware, route.respond);
+  const own = route.middleware ?? [];
+  const all = [...features, ...own];
+  return chain(
+    route,
+    [
+      ...appMiddleware,
+      ...own.map((one) => one.wrapRequest), // Down: `before` hooks, guards. Up: `after` hooks.
+      settle, // Up: close the services, then commit or roll back.
+      route.validate,
+      ...all.map((one) => one.wrapValidated), // Open the transaction and services; start the timeout.
+    ],
+    serialize(
+      route,
+      chain(
+        route,
+        all.map((one) => one.wrapHandler), // `around` hooks.
+        callHandler(route),
+      ),
+    ),
   );
 }
 
-/** The way of every request through an app, whichever transport brought it. */
-export class Pipeline {
-  private readonly host: Host;
-  private readonly endpoints: readonly Endpoint[];
-  private readonly router: Router<Endpoint | Resource>;
-  private readonly fallbacks: readonly NonNullable<Feature["fallback"]>[];
-  private readonly layers: Layers;
-  private readonly driver: Driver | undefined;
-  /** The app has layers of its own. */
-  private readonly isLayered: boolean;
+function chain<Result, For>(
+  route: For,
+  wraps: readonly (Wrap<Result, For> | undefined)[],
+  last: Stage<Result>,
+): Stage<Result> {
+  return wraps.reduceRight((next, wrap) => wrap?.(next, route) ?? next, last);
+}
+
+function settle(next: Stage): Stage {
+  return (scope) => {
+    scope.beginHandler();
+    return attempt(next, scope, settleByStatus, rollBack);
+  };
+}
+
+/** A commit that fails must change the response, so it comes before anything is sent. */
+function settleByStatus(response: HttpResponse, scope: Scope): Awaitable<HttpResponse> {
+  scope.throwIfRolledBack();
+  if (response.isLive) {
+    scope.endHandler(true);
+    return response;
+  }
+  return andThen(scope.settle(response.status < 400), scope, () => {
+    scope.endHandler(false);
+    return response;
+  });
+}
+
+function rollBack(error: unknown, scope: Scope): Awaitable<never> {
+  return andThen(scope.settle(false), scope, () => {
+    scope.endHandler(false);
+    throw error;
+  });
+}
+
+function serialize(endpoint: Endpoint, next: Stage<unknown>): Stage {
+  const respond = (result: unknown, scope: Scope): Awaitable<HttpResponse> =>
+    scope.inHandlerContext
+      ? scope.inHandlerContext.runInAsyncScope(() => serializeResult(result, endpoint, scope))
+      : serializeResult(result, endpoint, scope);
+  return (scope) => andThen(next(scope), scope, respond);
+}
+
+function callHandler(endpoint: Endpoint): Stage<unknown> {
+  return (scope) => {
+    scope.throwIfCutOff();
+    return awaitable(endpoint.handler(scope.context as never));
+  };
+}
+
+function send(response: HttpResponse, scope: RequestScope): void {
+  scope.send(response);
+}
+
+function sendError(error: unknown, scope: RequestScope): void {
+  scope.send(errorResponse(error, scope));
+}
+
+/** For middleware that works on every response, also one that stands for a thrown error. */
+export function onResponse(
+  next: Stage,
+  finish: (response: HttpResponse, scope: Scope) => Awaitable<HttpResponse>,
+): Stage {
+  const finishError = (error: unknown, scope: Scope): Awaitable<HttpResponse> =>
+    finish(errorResponse(error, scope), scope);
+  return (scope) => attempt(next, scope, finish, finishError);
+}
+
+function prefixOf({ options }: AppContext): string {
+  return (options.prefix ?? "").replace(/^\/*/, "/").replace(/\/$/, "");
+}
+
+/** What stands before each path of the app, as a client sees it. */
+export function baseOf(app: AppContext, mount: string): string {
+  return (app.config.baseUrl || mount + prefixOf(app)).replace(/\/$/, "");
+}
+
+function notFound(scope: Scope): HttpResponse {
+  const isReadable = typeof percentDecode(pathOf(scope.request)) === "string";
+  return refuse(
+    isReadable ? failure(404) : failure(400, "Path parameters error at: encoding"),
+    scope,
+  );
+}
+
+function methodNotAllowed(first: Route, others: readonly Route[]): BuiltInRoute {
+  const methods = others.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : [method]));
+  const allowed = [...new Set(methods)].sort().join(", ");
+  const respond: Stage = (scope) => {
+    scope.headers.put("allow", allowed);
+    return refuse(failure(405), scope);
+  };
+  return { method: first.method, path: first.path, style: first.style, allowed, respond };
+}
+
+interface Entry extends Pick<Route, "method" | "path"> {
+  readonly route: Route;
+  /** Made for the route's first request. */
+  pipeline: Stage | undefined;
+}
+
+function entryOf(route: Route): Entry {
+  return { method: route.method, path: route.path, route, pipeline: undefined };
+}
+
+export class Dispatcher {
+  private readonly app: AppContext;
+  private readonly inFlight: InFlight;
+  private readonly features: readonly Feature[];
+  private readonly endpoints: ReadonlyMap<string, Endpoint>;
+  private readonly router: Router<Entry>;
+  private readonly notFound: Entry;
   private readonly prefix: string;
-  private readonly urlFor: UrlFor;
-  private byName: Map<string, Endpoint> | undefined;
+  private readonly urlFor = this.urlsUnder("");
 
-  constructor({ routes, driver }: Definition, host: Host, features: readonly Feature[]) {
-    this.host = host;
-    this.endpoints = routes;
-    this.router = new Router([...routes, ...features.flatMap((feature) => feature.routes ?? [])]);
-    this.layers = {
-      outer: features.flatMap(({ layer }) => layer ?? []),
-      inner: features.flatMap(({ inner }) => inner ?? []),
-    };
-    this.fallbacks = features.flatMap(({ fallback }) => fallback ?? []);
-    this.driver = driver;
-    this.isLayered = this.layers.outer.length + this.layers.inner.length > 0;
-    this.prefix = (host.options.prefix ?? "").replace(/^\/*/, "/").replace(/\/$/, "");
-    this.urlFor = this.urlsUnder("");
+  constructor(
+    app: AppContext,
+    inFlight: InFlight,
+    endpoints: readonly Endpoint[],
+    features: readonly Feature[],
+  ) {
+    this.app = app;
+    this.inFlight = inFlight;
+    this.features = features;
+    this.endpoints = new Map(endpoints.map((endpoint) => [endpoint.name, endpoint]));
+    const builtIn = features.flatMap(({ routes = [] }) => routes);
+    this.router = new Router([...endpoints, ...builtIn].map(entryOf));
+    this.notFound = entryOf({ method: "", path: "", style: app.style, respond: notFound });
+    this.prefix = prefixOf(app);
   }
 
-  /** Answers a request; or, given `next`, passes on one whose path is not ours. */
-  handle(request: Incoming, next?: () => void): void {
-    const found = this.find(request);
-    if (isList(found) && found.length === 0 && next) {
-      next();
-      return;
-    }
-    const exchange = this.open(request, found);
-    const { endpoint } = exchange;
-    if (endpoint && !this.isLayered && !endpoint.layers) exchange.run(endpoint);
-    else exchange.sendLater(this.slowly(exchange, found));
+  /** Responds to a request; or, given `passOn`, passes on one whose path is not ours. */
+  dispatch(request: Incoming, passOn?: () => void): void {
+    const entry = this.find(request);
+    if (passOn && entry === this.notFound) return passOn();
+    const scope = this.open(request, entry.route);
+    entry.pipeline ??= pipelineOf(entry.route, this.features);
+    void attempt(entry.pipeline, scope, send, sendError);
+    scope.track();
   }
 
-  /** Answers with an error, whatever the request is. */
+  /** Responds with an error, whatever the request is. */
   fail(request: Incoming, error: unknown): void {
-    this.open(request, this.find(request)).failed(error);
+    sendError(error, this.open(request, this.find(request).route));
   }
 
-  private find(request: Incoming): Found {
+  private find(request: Incoming): Entry {
     const { prefix } = this;
     if (prefix !== "") {
       const rest = request.url.slice(prefix.length);
-      if (!request.url.startsWith(prefix) || !/^(?:[/?]|$)/.test(rest)) return [];
+      if (!request.url.startsWith(prefix) || !/^(?:[/?]|$)/.test(rest)) return this.notFound;
       request.url = rest.startsWith("/") ? rest : `/${rest}`;
     }
     const path = pathOf(request);
     const found = this.router.find(request.method, path, request.captures);
-    if (!isList(found) || found.length > 0) return found;
+    if (!Array.isArray(found)) return found;
+    const others = found.map(({ route }) => route);
+    if (others[0]) return entryOf(methodNotAllowed(others[0], others));
     // A preflight asks about another method.
     const asked =
       request.method === "OPTIONS" ? request.header("access-control-request-method") : undefined;
-    const resource = this.fallbacks
-      .map((fallback) => fallback(asked ?? request.method, path))
-      .find(Boolean);
-    if (!resource) return found;
-    return asked === undefined ? resource : [resource];
-  }
-
-  private open(request: Incoming, found: Found): Exchange {
-    const { host } = this;
-    const urlFor = request.mount === "" ? this.urlFor : this.urlsUnder(request.mount);
-    if (!isList(found)) {
-      const endpoint = "handler" in found ? found : undefined;
-      if (endpoint?.limits) request.limits = { ...request.limits, ...endpoint.limits };
-      return new Exchange(host, request, found.style, endpoint, urlFor);
+    for (const { fallback } of this.features) {
+      const route = fallback?.(asked ?? request.method, path);
+      if (route) return entryOf(asked === undefined ? route : methodNotAllowed(route, [route]));
     }
-    const exchange = new Exchange(host, request, found[0]?.style ?? host.style, undefined, urlFor);
-    const methods = found.flatMap(({ method }) => (method === "GET" ? ["GET", "HEAD"] : [method]));
-    if (methods.length > 0) exchange.allowed = [...new Set(methods)].sort().join(", ");
-    return exchange;
+    return this.notFound;
   }
 
-  private slowly(exchange: Exchange, found: Found): Promise<Answer> {
-    const resource = "answer" in found ? found : undefined;
-    exchange.quiet = resource?.quiet === true;
-    const otherwise = (): Promise<Answer> =>
-      resource?.answer(exchange) ?? Promise.resolve(unrouted(exchange));
-    return this.driver ? this.driver(exchange, this.layers, otherwise) : otherwise();
+  private open(request: Incoming, route: Route): RequestScope {
+    if (route.name !== undefined && route.limits)
+      request.limits = { ...request.limits, ...route.limits };
+    const urlFor = request.mount === "" ? this.urlFor : this.urlsUnder(request.mount);
+    return new RequestScope(this.app, this.inFlight, request, route, urlFor);
   }
 
   private urlsUnder(mount: string): UrlFor {
     return (name, parts) => {
-      this.byName ??= new Map(this.endpoints.map((endpoint) => [endpoint.name, endpoint]));
-      const endpoint = this.byName.get(name);
+      const endpoint = this.endpoints.get(name);
       if (!endpoint) throw new TypeError(`There is no endpoint ${name}`);
-      return baseOf(this.host, mount) + urlOf(endpoint, parts);
+      return baseOf(this.app, mount) + urlOf(endpoint, parts);
     };
   }
-}
-
-/** What stands before each path of the app, as a client sees it. */
-export function baseOf({ config, options }: Host, mount: string): string {
-  return (config.baseUrl || mount + (options.prefix ?? "").replace(/^\/*/, "/")).replace(/\/$/, "");
 }

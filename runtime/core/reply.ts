@@ -1,4 +1,9 @@
-import type { HeaderValues } from "./errors.ts";
+// What a handler may return. The generated types are made of these, so they hold for browsers too.
+
+export type HeaderValue = string | number | bigint | boolean | readonly (string | number)[];
+
+/** Response headers by name. A header whose value is `undefined` is left out. */
+export type HeaderValues = Readonly<Record<string, HeaderValue | undefined>>;
 
 /** A symbol keeps a `Reply` and a user's `{ status, value }` from passing for each other. */
 export const contents: unique symbol = Symbol("reply");
@@ -16,7 +21,7 @@ export class Reply<Status extends number = number, Value = unknown> {
   }
 }
 
-/** Answers with one of the statuses that the endpoint declares. */
+/** Responds with one of the statuses that the endpoint declares. */
 export function reply<const Status extends number>(status: Status): Reply<Status, undefined>;
 export function reply<const Status extends number, const Value>(
   status: Status,
@@ -27,7 +32,10 @@ export function reply(status: number, value?: unknown, headers?: HeaderValues): 
   return new Reply(status, value, headers);
 }
 
-// The types that generated types are made of. They hold for browsers too.
+export type Handles<Context, Result> = (context: Context) => Result | Promise<Result>;
+
+/** The main response of an endpoint, which a handler may return with no `reply` around it. */
+export type Main<Status extends number, Value> = Value | Reply<Status, Value>;
 
 /** What a handler may return for an array. */
 export type Many<T> = readonly T[] | ReadonlySet<T> | Generator<T, unknown, undefined>;

@@ -1,247 +1,299 @@
-import type { Logger } from "pino";
-import type { UrlParts } from "../http/url.ts";
-import { readInput, type Receiver } from "../validation/request.ts";
-import { answerWithin } from "./arounds.ts";
-import { HttpError, type HeaderValue, failure, isAbort } from "./errors.ts";
-import { Head, jsonEncoder, renderFailure, renderResult, simple } from "./response.ts";
+// The state of one request: how far it has come, whether it is aborted, and what must run at its end.
+
+import { awaitable, type Awaitable } from "./async.ts";
+import { BuiltInError, HttpError } from "./errors.ts";
+import type { HeaderValue } from "./reply.ts";
+import { HeaderBuffer } from "./response.ts";
 import type {
-  Host,
-  Answer,
-  Around,
-  Endpoint,
-  Style,
+  AppContext,
+  Context,
+  HttpResponse,
   Incoming,
-  BaseContext,
-  Failure,
+  RequestInfo,
+  Route,
+  Scope,
+  StreamedBody,
+  UrlFor,
 } from "./types.ts";
-
-export type UrlFor = (name: string, parts?: UrlParts) => string;
-
-export interface Context extends BaseContext {
-  readonly res: Head;
-  readonly stash: object;
-  readonly settings: object;
-  readonly urlFor: UrlFor;
-  params: unknown;
-  query: unknown;
-  headers: unknown;
-  cookies: unknown;
-  body: unknown;
-  auth: object;
-  services: object;
-  log: Logger;
-}
 
 const NOTHING = Object.freeze({});
 
-/** The status is the one that nginx logs. */
-export const ABORTED = failure(499, "The request was aborted");
+/** The context's `req`. What it holds is private, and so stays out of a log. */
+class RequestView implements RequestInfo {
+  readonly method: string;
+  readonly url: string;
+  readonly #scope: Scope;
 
-/** The errors that Whelk itself may send, always in the wrapper's shape. */
-const OWN_STATUSES = [400, 401, 403, 406, 413, 415, 429, 500, 501, 503];
+  constructor(scope: Scope) {
+    this.method = scope.request.method;
+    this.url = scope.request.url;
+    this.#scope = scope;
+  }
 
-/** For when a user's wrapper or formatter cannot write an error. */
-const LAST_RESORT: Style = { wrapper: simple, encoder: jsonEncoder };
+  get address(): string | undefined {
+    return this.#scope.request.address;
+  }
 
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+  get signal(): AbortSignal {
+    return this.#scope.signal;
+  }
+
+  header(name: string): string | undefined {
+    return this.#scope.request.header(name);
+  }
+
+  /** The query may hold a credential. */
+  toJSON(): object {
+    return { method: this.method, path: this.url.split("?")[0] };
+  }
 }
 
-/**
- * One request, from its route to its answer. `run` takes it all the way, and stays synchronous
- * until a body or a handler makes it wait. Layers take the same steps one by one.
- */
-export class Exchange implements Receiver {
-  readonly host: Host;
+/** The requests that a shutdown waits for. One that never waits for anything is never among them. */
+export class InFlight {
+  readonly scopes = new Set<RequestScope>();
+  private wake: (() => void) | undefined;
+
+  delete(scope: RequestScope): void {
+    if (this.scopes.delete(scope) && this.scopes.size === 0) this.wake?.();
+  }
+
+  /** For one caller at a time. */
+  async idle(): Promise<void> {
+    if (this.scopes.size > 0) await new Promise<void>((resolve) => (this.wake = resolve));
+  }
+}
+
+export class RequestScope implements Scope {
+  readonly app: AppContext;
   readonly request: Incoming;
-  readonly style: Style;
+  readonly route: Route;
   readonly context: Context;
-  readonly endpoint: Endpoint | undefined;
-  /** The methods that the path has, if the request's is not among them. */
-  allowed: string | undefined;
-  /** It is a health check. */
-  quiet = false;
-  /** Outermost first. */
-  arounds: readonly Around[] | undefined;
-  /** The headers that were set before the handler ran, which even a crash keeps. */
-  standing: Map<string, HeaderValue> | undefined;
-  /** Closes the request's services, if it has any. Only the first call counts, and it rejects only if `ok`. */
-  declare conclude?: (ok: boolean) => Promise<void>;
-  /** For a stream, settles once its handler has ended or is given up. */
-  declare released?: Promise<void>;
-  private deferred: (() => unknown)[] | undefined;
-  private isOver = false;
-  private readonly overruns: number;
+  headers: HeaderBuffer = new HeaderBuffer(this);
+  sign: Scope["sign"];
+  inHandlerContext: Scope["inHandlerContext"];
+  private phase: "running" | "sent" | "closed" = "running";
+  /** A stream's handler runs on beyond the head of its response, and settles the scope as it ends. */
+  private isLive = false;
+  private isSettled = false;
+  /** A shutdown has given up on it, and perhaps `rolled back` what it had opened. */
+  private cutOff: "cut off" | "rolled back" | undefined;
+  /** What a shutdown waits for: the response, the settling, and close callbacks that run. */
+  private pending = 2;
+  private readonly inFlight: InFlight;
+  private isTracked = false;
+  private controller: AbortController | undefined;
+  private stream: StreamedBody | undefined;
+  private baseHeaders: Map<string, HeaderValue> | undefined;
+  /** Made when the handler is abandoned, since the handler keeps the first. */
+  private secondContext: Context | undefined;
+  private settleCallbacks: ((ok: boolean) => unknown)[] | undefined;
+  private closeCallbacks: (() => unknown)[] | undefined;
+  private shutdownCallback: (() => void) | undefined;
 
   constructor(
-    host: Host,
+    app: AppContext,
+    inFlight: InFlight,
     request: Incoming,
-    style: Style,
-    endpoint: Endpoint | undefined,
+    route: Route,
     urlFor: UrlFor,
   ) {
-    host.underway.add();
-    this.overruns = host.underway.overruns;
-    this.host = host;
+    this.app = app;
+    this.inFlight = inFlight;
     this.request = request;
-    this.style = style;
-    this.endpoint = endpoint;
+    this.route = route;
     this.context = {
       params: NOTHING,
       query: NOTHING,
       headers: NOTHING,
       cookies: NOTHING,
       body: undefined,
-      req: request,
-      res: new Head(),
+      req: new RequestView(this),
+      res: this.headers,
       stash: {},
       auth: NOTHING,
-      services: host.services,
-      settings: host.settings,
-      log: host.log,
+      services: app.services,
+      settings: app.settings,
+      log: app.log,
       urlFor,
     };
   }
 
-  run(endpoint: Endpoint): void {
-    readInput(this, endpoint, this);
+  get signal(): AbortSignal {
+    return this.abortController().signal;
   }
 
-  passed(endpoint: Endpoint): void {
-    let answer: Answer | Promise<Answer>;
-    try {
-      answer = this.answer(endpoint);
-    } catch (error) {
-      answer = this.answerFor(error);
-    }
-    if (answer instanceof Promise) this.sendLater(answer);
-    else this.send(answer);
+  get isHandlerAbandoned(): boolean {
+    return this.secondContext !== undefined;
   }
 
-  refused(error: Failure): void {
-    this.send(this.refusal(error));
+  abort(reason?: unknown): void {
+    this.abortController().abort(reason);
+    this.stream?.cancel();
   }
 
-  failed(error: unknown): void {
-    this.send(this.answerFor(error));
+  throwIfCutOff(): void {
+    if (!this.cutOff) return;
+    this.discardHandlerHeaders();
+    throw new BuiltInError(503, "The server has closed");
   }
 
-  /** Runs the handler, and renders what it gives. */
-  answer(endpoint: Endpoint): Answer | Promise<Answer> {
-    this.throwIfCut();
-    const { around } = this.style.wrapper;
-    const arounds = around ? [...(this.arounds ?? []), around] : this.arounds;
-    if (arounds) return answerWithin(arounds, endpoint, this);
-    const result = endpoint.handler(this.context as never);
-    if (!isThenable(result)) return renderResult(result, endpoint, this);
-    return Promise.resolve(result).then((value) => renderResult(value, endpoint, this));
+  beginHandler(): void {
+    this.baseHeaders = this.headers.values && new Map(this.headers.values);
   }
 
-  /** A request that the app has closed without must neither begin its work nor succeed. */
-  throwIfCut(): void {
-    if (this.overruns === this.host.underway.overruns) return;
-    this.dropHeaders();
-    throw new HttpError(503, "The server has closed");
+  endHandler(isLive: boolean): void {
+    this.isLive = isLive;
+    if (isLive) return;
+    const buffer = this.headers;
+    this.headers = new HeaderBuffer(this, buffer.values);
+    buffer.values = undefined;
   }
 
-  /** The answer that `next` gives, or the one for its error. */
-  settle(next: () => Promise<Answer>): Promise<Answer> {
-    return next().catch((error: unknown) => this.answerFor(error));
+  discardHandlerHeaders(): void {
+    this.headers = new HeaderBuffer(this, this.baseHeaders && new Map(this.baseHeaders));
   }
 
-  refusal(error: Failure): Answer {
-    try {
-      return renderFailure(error, this.style, this.context);
-    } catch (broken) {
-      this.report(broken);
-      return renderFailure(
-        failure(broken instanceof HttpError ? broken.status : 500),
-        LAST_RESORT,
-        this.context,
-      );
-    }
+  abandonHandler(): void {
+    this.discardHandlerHeaders();
+    this.secondContext = { ...this.context };
   }
 
-  answerFor(error: unknown): Answer {
-    const { res } = this.context;
-    if (!(error instanceof HttpError)) {
-      this.dropHeaders();
-      if (isAbort(error) && this.request.signal.aborted) return this.refusal(ABORTED);
-      this.report(error);
-      return this.refusal(failure(500));
-    }
-    try {
-      res.setAll(error.headers);
-    } catch (badHeader) {
-      return this.answerFor(badHeader);
-    }
-    if (error.hint === undefined || (error.status >= 500 && error.cause !== undefined))
-      this.report(error);
-    const declared = OWN_STATUSES.includes(error.status)
-      ? undefined
-      : this.endpoint?.outcomes[error.status];
-    if (declared?.json ?? declared?.copy) {
-      this.context.log.warn(
-        "%s threw a %d, which has a schema of its own: return reply(%d, …) instead",
-        this.endpoint?.name,
-        error.status,
-        error.status,
-      );
-    }
-    return this.refusal(failure(error.status, error.hint));
+  contextAfterHandler(): Context {
+    const context = this.secondContext ?? this.context;
+    context.res = this.headers;
+    return context;
   }
 
-  /** The handler's cookies and cache headers were meant for an answer that did not come about. */
-  dropHeaders(): void {
-    this.context.res.values = this.standing && new Map(this.standing);
+  warnIfTooLate(what: string): void {
+    if (this.isLive && this.phase !== "running")
+      this.context.log.warn("%s set %s after its stream had begun", this.route.name, what);
   }
 
   /** The log names the endpoint, not the URL, which may hold a secret. */
-  report(err: unknown): void {
+  logError(err: unknown): void {
     const level = err instanceof HttpError && err.status < 500 ? "warn" : "error";
-    const endpoint = this.endpoint?.name;
+    const endpoint = this.route.name;
     const cause = err instanceof Error ? err.message : "a value that is not an Error was thrown";
     this.context.log[level]({ endpoint, err }, "%s failed: %s", endpoint ?? "A request", cause);
   }
 
-  /** Runs `cleanUp` once the answer is out, whatever it was. */
-  defer(cleanUp: () => unknown): void {
-    (this.deferred ??= []).push(cleanUp);
-    if (this.isOver) this.end();
+  onSettle(callback: (ok: boolean) => unknown): void {
+    if (this.isSettled) this.runInBackground(() => callback(false));
+    else (this.settleCallbacks ??= []).push(callback);
   }
 
-  sendLater(answer: Promise<Answer>): void {
-    answer.then(
-      (ready) => this.send(ready),
-      (error: unknown) => this.failed(error),
-    );
+  throwIfRolledBack(): void {
+    if (this.cutOff === "rolled back") this.throwIfCutOff();
   }
 
-  send({ status, contentType, body, isLive }: Answer): void {
-    const { res, log } = this.context;
+  settle(ok: boolean): Awaitable<void> {
+    if (this.isSettled) return;
+    this.isSettled = true;
+    return this.settleCallbacks ? this.settleRest(ok, []) : this.release();
+  }
+
+  onClose(callback: () => unknown): void {
+    if (this.phase === "closed") this.runInBackground(callback);
+    else (this.closeCallbacks ??= []).push(callback);
+  }
+
+  /** Sends the response, and closes the scope once all of it is out. */
+  send({ status, contentType, body }: HttpResponse): void {
+    this.phase = "sent";
+    if (!this.isLive) void this.settle(false);
     try {
-      this.request.send(status, res.outgoing(contentType), body);
+      this.request.send(status, this.headers.outgoing(contentType), body);
+      if (typeof body === "object" && "finished" in body) this.stream = body;
     } catch (error) {
-      this.report(error);
-      body = undefined;
-      this.request.send(500, {}, body);
+      this.logError(error);
+      this.request.send(500, {}, undefined);
     }
-    if (isLive)
-      res.tooLate = (what) =>
-        log.warn("%s set %s after its stream had begun", this.endpoint?.name, what);
-    if (typeof body === "object" && "finished" in body) void body.finished.then(() => this.end());
-    else this.end();
-    this.host.underway.remove();
+    if (this.stream) this.closeAfter(this.stream);
+    else this.close();
+    this.release();
   }
 
-  private end(): void {
-    this.isOver = true;
-    if (!this.deferred) return;
-    for (const cleanUp of this.deferred.splice(0).reverse()) {
-      this.host.underway.add();
-      void new Promise((resolve) => resolve(cleanUp()))
-        .catch((error: unknown) => this.report(error))
-        .then(() => this.host.underway.remove());
+  /** Has a shutdown wait for this request, if anything of it is left to do. */
+  track(): void {
+    if (this.isTracked || this.pending === 0) return;
+    this.isTracked = true;
+    this.inFlight.scopes.add(this);
+  }
+
+  onShutdown(callback: () => void): void {
+    if (this.app.closing) callback();
+    else this.shutdownCallback = callback;
+  }
+
+  beginShutdown(): void {
+    this.shutdownCallback?.();
+  }
+
+  /** For a shutdown that can wait no longer. */
+  forceShutdown(): void {
+    this.cutOff = this.settleCallbacks && !this.isSettled ? "rolled back" : "cut off";
+    this.abort();
+    this.request.destroy();
+    void this.settle(false);
+  }
+
+  /** Most requests never ask for their signal, and so need no controller. */
+  private abortController(): AbortController {
+    if (this.controller) return this.controller;
+    this.controller = new AbortController();
+    this.request.onDisconnect((reason) => this.abort(reason));
+    return this.controller;
+  }
+
+  private settleRest(ok: boolean, errors: unknown[]): Awaitable<void> {
+    for (let callback; (callback = this.settleCallbacks?.pop());) {
+      try {
+        const result = awaitable(callback(ok && errors.length === 0));
+        if (!(result instanceof Promise)) continue;
+        const rest = (): Awaitable<void> => this.settleRest(ok, errors);
+        return result.then(rest, (error: unknown) => (errors.push(error), rest()));
+      } catch (error) {
+        errors.push(error);
+      }
     }
+    this.release();
+    if (errors.length === 0) return;
+    errors.slice(ok ? 1 : 0).forEach((error) => this.logError(error));
+    if (!ok) return;
+    this.discardHandlerHeaders();
+    throw errors[0];
+  }
+
+  private closeAfter(stream: StreamedBody): void {
+    void stream.finished.then(() => this.close());
+    // A host whose client has left need not cancel the body.
+    if (this.signal.aborted) stream.cancel();
+  }
+
+  private close(): void {
+    this.phase = "closed";
+    for (let callback; (callback = this.closeCallbacks?.pop());) this.runInBackground(callback);
+    if (this.isSettled) return;
+    // A handler that does not notice the end of its stream has the time of a drain.
+    const timer = setTimeout(() => void this.settle(false), this.app.config.timeouts.drain);
+    (this.settleCallbacks ??= []).push(() => clearTimeout(timer));
+  }
+
+  private runInBackground(callback: () => unknown): void {
+    try {
+      const result = awaitable(callback());
+      if (!(result instanceof Promise)) return;
+      this.pending++;
+      this.track();
+      void result.catch((error: unknown) => this.logError(error)).then(() => this.release());
+    } catch (error) {
+      this.logError(error);
+    }
+  }
+
+  private release(): void {
+    if (--this.pending > 0 || !this.isTracked) return;
+    this.isTracked = false;
+    this.inFlight.delete(this);
   }
 }

@@ -1,23 +1,27 @@
-import type { ServerResponse, RequestListener, Server, ServerOptions } from "node:http";
-import type { ListenOptions } from "node:net";
+// What the parts of the runtime promise each other, and what user code sees of a request.
+
+import type { ServerResponse } from "node:http";
 import type { SerializeOptions } from "cookie";
 import type { Logger } from "pino";
-import type { UrlShape } from "../http/url.ts";
-import type { Check, Step } from "../validation/check.ts";
-import type { Driver } from "./dispatch.ts";
-import type { HeaderValue } from "./errors.ts";
-import type { Reply } from "./reply.ts";
-import type { Exchange } from "./scope.ts";
-import type { Underway } from "./underway.ts";
+import type { UrlParts, UrlShape } from "../http/url.ts";
+import type { FieldError, Step } from "../validation/check.ts";
+import type { Awaitable } from "./async.ts";
+import type { HeaderValue, HeaderValues } from "./reply.ts";
 
-export type Awaitable<T> = T | Promise<T>;
+// User code
 
-export type Handles<Context, Result> = (context: Context) => Awaitable<Result>;
-
-export type HandlesRaw<Context> = (request: Request, context: Context) => Awaitable<Response>;
-
-/** The main response of an endpoint, which a handler may return with no `reply` around it. */
-export type Main<Status extends number, Value> = Value | Reply<Status, Value>;
+export interface AppOptions<Services = object, Settings = object> {
+  /** Beats `WHELK_ENV` and `NODE_ENV`. */
+  readonly mode?: string;
+  /** Take the place of services of these names. They are neither made nor closed. */
+  readonly services?: Partial<Services>;
+  /** Take the place of settings of these names. */
+  readonly settings?: Partial<Settings>;
+  /** Takes the place of the app's own logger. */
+  readonly log?: Logger;
+  /** The app answers below this path only, such as `/api`. */
+  readonly prefix?: string;
+}
 
 export interface RequestInfo {
   readonly method: string;
@@ -25,7 +29,7 @@ export interface RequestInfo {
   readonly url: string;
   /** The client's IP address. Requests that come through `fetch` have none. */
   readonly address: string | undefined;
-  /** Aborts when the client leaves before it has its answer, or the handler's time is up. */
+  /** Aborts when the client leaves, the handler times out, or a shutdown can wait no longer. */
   readonly signal: AbortSignal;
   /** Any header, declared or not, unchecked. */
   header(name: string): string | undefined;
@@ -42,14 +46,14 @@ export interface ResponseInfo {
   setCookie(name: string, value: string, options?: CookieOptions): void;
 }
 
-/** What the context of every request holds, beside its checked input. */
+/** What the context of every request holds, beside its validated input. */
 export interface BaseContext {
   readonly req: RequestInfo;
   readonly res: ResponseInfo;
   readonly log: Logger;
 }
 
-/** The checked input of a request. Each endpoint's own type fills in what it declares. */
+/** The validated input of a request. Each endpoint's own type fills in what it declares. */
 export interface AnyInput {
   readonly params: object;
   readonly query: object;
@@ -58,26 +62,7 @@ export interface AnyInput {
   readonly body: unknown;
 }
 
-type UrlParts<Sent> = Pick<Sent, keyof Sent & ("params" | "query")>;
-
-/** Gives the URL of an endpoint. `Requests` has what a client sends to each. */
-export type UrlsOf<Requests> = <Name extends keyof Requests>(
-  name: Name,
-  ...parts: object extends UrlParts<Requests[Name]>
-    ? [parts?: UrlParts<Requests[Name]>]
-    : [parts: UrlParts<Requests[Name]>]
-) => string;
-
-/** One field of a request that failed its schema. */
-export interface FieldError {
-  readonly in: "path" | "query" | "header" | "cookie" | "body";
-  /** A JSON Pointer into that part of the request. */
-  readonly pointer: string;
-  /** What was expected, such as `required` or `minimum(18)`. */
-  readonly detail: string;
-}
-
-/** An error answer, before a wrapper gives it its shape. */
+/** An error response, before a wrapper gives it its shape. */
 export interface Failure {
   readonly status: number;
   /** Text that is safe to send. */
@@ -86,27 +71,7 @@ export interface Failure {
   readonly errors: readonly FieldError[];
 }
 
-/** A wrapper of the user's own. `response` is the checked value that stands for `$response`. */
-export interface UserWrapper<Success, ClientError, ServerError, Context = BaseContext> {
-  success(response: unknown, context: Context): Success;
-  clientError(failure: Failure, context: Context): ClientError;
-  serverError(failure: Failure, context: Context): ServerError;
-  /** Runs in place of the handler. `next` runs the handler; return what it gives. */
-  around?(context: Context, next: () => Promise<unknown>): unknown;
-}
-
-export interface RequestBody {
-  readonly bytes: Uint8Array;
-  /** The bytes as text, in the charset that the request names. */
-  text(): string;
-}
-
-/** A formatter of the user's own. `options` come from the config. */
-export interface UserFormatter<Options> {
-  encode(value: unknown, options: Options): string | Uint8Array;
-  /** Throw on a body that does not parse: the client gets a 400. */
-  decode(body: RequestBody, options: Options): unknown;
-}
+// The app
 
 export interface Limits {
   /** Bytes of a request body, after inflating. */
@@ -115,11 +80,57 @@ export interface Limits {
   /** Levels of arrays and objects in a request body. */
   readonly depth: number;
   readonly queryKeys: number;
-  /** Bytes of a request's head. */
+  /** Bytes of a request's line and headers. */
   readonly headers: number;
   /** Parts of a multipart body. */
   readonly parts?: number;
 }
+
+/** The settings of one mode that every app has. Times are in milliseconds. */
+export interface BaseConfig {
+  readonly checksResponses: boolean;
+  readonly host: string;
+  readonly port: number;
+  readonly baseUrl?: string;
+  readonly limits: Limits;
+  readonly timeouts: Readonly<
+    Record<"headers" | "request" | "keepAlive" | "drain", number> & { heartbeat?: number }
+  >;
+  /** `secrets` are further names whose values are not logged. */
+  readonly log: Readonly<{ level: string; file?: string; secrets?: readonly string[] }>;
+  readonly settings: object;
+}
+
+/** An app, as its requests and features see it. */
+export interface AppContext {
+  readonly mode: string;
+  readonly config: BaseConfig;
+  readonly options: AppOptions;
+  readonly coerce: boolean;
+  /** For requests that match no endpoint. */
+  readonly style: Style;
+  readonly log: Logger;
+  readonly settings: object;
+  readonly services: Record<string, unknown>;
+  /** Each tells whether something that the app needs is in order. */
+  readonly probes: (() => unknown)[];
+  closing: boolean;
+}
+
+/** An optional part of an app. What it has of `Middleware` applies to every route. */
+export interface Feature extends Middleware {
+  readonly routes?: readonly BuiltInRoute[];
+  /** Finds a route for a path that the router does not know. */
+  readonly fallback?: (method: string, path: string) => BuiltInRoute | undefined;
+  /** Before the first request. */
+  start?(): Promise<void>;
+  /** After the last. */
+  stop?(): Promise<void>;
+}
+
+export type FeatureMaker<Made = Feature> = (app: AppContext) => Made;
+
+// Routes
 
 export interface Encoder {
   readonly contentType: string;
@@ -139,45 +150,18 @@ export interface Wrapper {
   wrapJson?(json: string): string;
   wrap(value: unknown, context: BaseContext, copy: Step): unknown;
   fail(failure: Failure, context: BaseContext): unknown;
-  readonly around?: Around;
 }
 
-/** Runs in place of a handler. `next` runs the handler. */
-export type Around = (context: BaseContext, next: () => Promise<unknown>) => unknown;
-
-/** How a resource's answers look on the wire. */
+/** How a resource's responses look on the wire. */
 export interface Style {
   readonly wrapper: Wrapper;
   readonly encoder: Encoder;
 }
 
-/** A body that is sent as it comes about. */
-export interface Streamed {
-  /** In bytes, if it is known. */
-  readonly length: number | undefined;
-  /** Tells whether all of it was sent. */
-  readonly finished: Promise<boolean>;
-  pipe(res: ServerResponse): void;
-  web(): ReadableStream<Uint8Array>;
-  cancel(): void;
-}
-
-export type Body = string | Uint8Array | Streamed | undefined;
-
-/** A response that is ready to be sent. Its other headers are in the context. */
-export interface Answer {
-  readonly status: number;
-  readonly contentType: string | undefined;
-  readonly body: Body;
-  /** Its handler still runs, and whatever runs it calls the exchange's `conclude`. */
-  readonly isLive?: true;
-}
-
-/** One step on the way to an answer. `next` takes the further steps, and rejects with what they throw. */
-export type Layer = (exchange: Exchange, next: () => Promise<Answer>) => Promise<Answer>;
+export type Serializer = (value: unknown, status: number, scope: Scope) => Awaitable<HttpResponse>;
 
 /** One declared status. With neither `json` nor `copy` it has no body, or the wrapper's. */
-export interface Outcome {
+export interface ResponseSpec {
   /** Checks the value while it writes it as JSON. */
   readonly json?: Step<string | undefined>;
   /** Checks the value while it copies it, for an encoder or a wrapper. */
@@ -188,168 +172,109 @@ export interface Outcome {
   readonly headers?: Step;
   /** The value is a hint for the wrapper's error shape. */
   readonly hint?: true;
-  /** Answers in a way of its own, as with a file. */
-  readonly render?: Render;
+  /** Responds in a way of its own, as with a file. */
+  readonly serialize?: Serializer;
 }
 
-export type Render = (
-  value: unknown,
-  status: number,
-  exchange: Exchange,
-) => Answer | Promise<Answer>;
-
-export type ParameterReader = (request: Incoming, check: Check) => unknown;
-
-/**
- * Reads and parses a body, then calls exactly one of the callbacks. No bytes give `undefined`.
- * `own` checks it in place of the endpoint's step. What came as text always converts.
- */
-export type BodyReader = (
-  exchange: Exchange,
-  accept: (value: unknown, own?: Step, isText?: boolean) => void,
-  refuse: (error: unknown) => void,
-) => void;
-
-export interface Route {
+interface BaseRoute {
   readonly method: string;
   /** With placeholders in braces: `/todos/{id}`. */
   readonly path: string;
   readonly style: Style;
+  /** It is a health check, which is neither logged, traced nor counted. */
+  readonly quiet?: true;
 }
 
-export interface Endpoint extends Route, UrlShape {
+export interface Endpoint extends BaseRoute, UrlShape {
   readonly name: string;
   readonly limits?: Partial<Limits>;
   /** In milliseconds. It takes the place of the config's `timeouts.handler`. */
   readonly timeout?: number;
   /** Takes the place of the config's. */
   readonly rateLimit?: { readonly requests: number; readonly per: number } | false;
-  /** Before any input is read. */
-  readonly layers?: readonly Layer[];
-  readonly params?: ParameterReader;
-  readonly query?: ParameterReader;
-  readonly headers?: ParameterReader;
-  readonly cookies?: ParameterReader;
-  readonly body?: { readonly read: BodyReader; readonly check: Step };
+  /** Outermost first, all within the app's. */
+  readonly middleware?: readonly Middleware[];
+  /** Present if it declares any input. */
+  readonly validate?: Wrap;
   readonly handler: (context: never) => unknown;
   /** The status of a plain returned value. */
   readonly status?: number;
   /** By status, by range (`4XX`) or `default`. */
-  readonly outcomes: Readonly<Record<string, Outcome>>;
+  readonly responses: Readonly<Record<string, ResponseSpec>>;
 }
 
-/** A route that Whelk answers itself. */
-export interface Resource extends Route {
-  /** It is a health check, which is neither logged, traced nor counted. */
-  readonly quiet?: true;
-  answer(exchange: Exchange): Promise<Answer>;
+/** A route that Whelk serves itself, be it with a 404. */
+export interface BuiltInRoute extends BaseRoute {
+  readonly name?: undefined;
+  /** The methods that the path has, if the request's is not among them. */
+  readonly allowed?: string;
+  readonly respond: Stage;
 }
 
-// What a generated project tells the runtime, and how an optional feature joins an app.
+export type Route = Endpoint | BuiltInRoute;
 
-export interface AppOptions<Services = object, Settings = object> {
-  /** Beats `WHELK_ENV` and `NODE_ENV`. */
-  readonly mode?: string;
-  /** Take the place of services of these names. They are neither made nor closed. */
-  readonly services?: Partial<Services>;
-  /** Take the place of settings of these names. */
-  readonly settings?: Partial<Settings>;
-  /** Takes the place of the app's own logger. */
-  readonly log?: Logger;
-  /** The app answers below this path only, such as `/api`. */
-  readonly prefix?: string;
+// A request on its way
+
+/** All that is left to do for a request, from one point of its path on. */
+export type Stage<Result = HttpResponse> = (scope: Scope) => Awaitable<Result>;
+
+/** Puts a step in front of `next`. It runs once per route; to do nothing there, return `next`. */
+export type Wrap<Result = HttpResponse, For = Endpoint> = (
+  next: Stage<Result>,
+  route: For,
+) => Stage<Result>;
+
+/** How anything joins the path of a request. `dispatch.ts` shows where each member runs. */
+export interface Middleware {
+  /** From before any input is read until the response is ready to send. */
+  readonly wrapRequest?: Wrap<HttpResponse, Route>;
+  /** From when the input has passed until the handler's result is serialized. */
+  readonly wrapValidated?: Wrap;
+  /** Around the handler alone. `next` gives what the handler returned. */
+  readonly wrapHandler?: Wrap<unknown>;
 }
 
-/** In milliseconds. */
-export interface Timeouts {
-  readonly headers: number;
-  readonly request: number;
-  readonly keepAlive: number;
-  readonly drain: number;
-  readonly heartbeat?: number;
+/** A body that is sent as it comes about. */
+export interface StreamedBody {
+  /** In bytes, if it is known. */
+  readonly length: number | undefined;
+  /** Tells whether all of it was sent. */
+  readonly finished: Promise<boolean>;
+  pipe(res: ServerResponse): void;
+  web(): ReadableStream<Uint8Array>;
+  cancel(): void;
 }
 
-export interface LogSettings {
-  readonly level: string;
-  readonly file?: string;
-  /** Further names whose values are not logged. */
-  readonly secrets?: readonly string[];
-}
+export type Body = string | Uint8Array | StreamedBody | undefined;
 
-/** The settings of one mode that every app has. */
-export interface BaseConfig {
-  readonly checksResponses: boolean;
-  readonly host: string;
-  readonly port: number;
-  readonly baseUrl?: string;
-  readonly limits: Limits;
-  readonly timeouts: Timeouts;
-  readonly log: LogSettings;
-  readonly settings: object;
-}
-
-/** An app, as its requests and features see it. */
-export interface Host {
-  readonly mode: string;
-  readonly config: BaseConfig;
-  readonly options: AppOptions;
-  readonly coerce: boolean;
-  readonly style: Style;
-  readonly log: Logger;
-  readonly settings: object;
-  readonly services: Record<string, unknown>;
-  /** Each tells whether something that the app needs is in order. */
-  readonly probes: (() => unknown)[];
-  /** Each is called when the app starts to close. Streams and WebSockets add them. */
-  readonly lingering: Set<() => void>;
-  readonly underway: Underway;
-  closing: boolean;
-}
-
-export interface Feature {
-  /** Around every request, also one that has no route. */
-  readonly layer?: Layer;
-  /** Around every handler, once its input has passed. */
-  readonly inner?: Layer;
-  readonly routes?: readonly Resource[];
-  /** Answers for paths that no route has. */
-  readonly fallback?: (method: string, path: string) => Resource | undefined;
-  /** Before the first request. */
-  start?(): Promise<void>;
-  /** After the last. */
-  stop?(): Promise<void>;
-  createServer?(options: ServerOptions, listener: RequestListener): Server;
-  /** Where to listen, in place of a host and a port. */
-  place?(): Promise<ListenOptions>;
-  /** Runs the app in other processes. False if this is one of them. */
-  supervise?(): boolean;
-  /** Runs migrations in place of serving, and gives a line for each. */
-  migrate?(task: string | undefined): Promise<string[]>;
-}
-
-export type FeatureMaker = (host: Host) => Feature;
-
-export interface Definition {
-  readonly mode: string;
-  readonly config: BaseConfig;
-  readonly routes: readonly Endpoint[];
-  /** For requests that match no route. */
-  readonly style: Style;
-  readonly coerce: boolean;
-  /** Outermost first. */
-  readonly features: readonly (FeatureMaker | undefined)[];
-  /** Present if anything has a layer. */
-  readonly driver?: Driver;
+/** A response that is ready to send. Its other headers are in the scope. */
+export interface HttpResponse {
+  readonly status: number;
+  readonly contentType: string | undefined;
+  readonly body: Body;
+  /** Its handler still runs, and whatever runs the handler settles the scope. */
+  readonly isLive?: true;
 }
 
 /** Response headers by lower-case name. Only `set-cookie` holds a list. */
 export type OutgoingHeaders = Record<string, string | string[]>;
 
-/** One request and the way back to its sender, as `node` and `fetch` both provide them. */
-export interface Incoming extends RequestInfo {
+export interface ResponseHeaders extends ResponseInfo {
+  get(name: string): HeaderValue | undefined;
+  entries(): Iterable<[string, HeaderValue]>;
+  delete(name: string): void;
+  setAll(headers: HeaderValues | undefined): void;
+  /** As `setHeader`, for a lower-case name and a value that are known to be valid. */
+  put(name: string, value: string): void;
+  /** The headers to send. A Content-Type that was set here beats `contentType`. */
+  outgoing(contentType: string | undefined): OutgoingHeaders;
+}
+
+/** One request and the way back to its sender, as each adapter provides them. */
+export interface Incoming {
+  readonly method: string;
   url: string;
   address: string | undefined;
-  signal: AbortSignal;
   /** The scheme and host by which the client reached the app. */
   origin: string;
   /** The path under which another framework has mounted the app. */
@@ -359,16 +284,79 @@ export interface Incoming extends RequestInfo {
   readonly captures: unknown[];
   /** Checks a signed cookie, where the app has secrets. */
   unsign?: (name: string, value: string) => string | false;
-  /** All headers, with names in lower case. */
-  headerList(): [string, string][];
-  /**
-   * Collects the body and calls `done` once: with `undefined` if it has more than `limit` bytes,
-   * and with an error if it breaks off.
-   */
-  readBytes(limit: number, done: (body: Buffer | Error | undefined) => void): void;
-  /** The body as it arrives, in place of `readBytes`. To stop early leaves the connection usable. */
-  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Another framework has parsed the body, so its exact bytes are gone. */
   readonly wasParsed?: boolean;
+  header(name: string): string | undefined;
+  /** All headers, with names in lower case. */
+  headerList(): [string, string][];
+  /** Gives `undefined` if the body has more than `limit` bytes, and rejects if it breaks off. */
+  readBody(limit: number): Awaitable<Buffer | undefined>;
+  /** The body as it arrives, in place of `readBody`. To stop early leaves the connection usable. */
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Calls `listener` if the client leaves, or has left, before it has the whole response. */
+  onDisconnect(listener: (reason?: unknown) => void): void;
   send(status: number, headers: OutgoingHeaders, body: Body): void;
+  /** Gives the request up, and its connection with it. */
+  destroy(): void;
+}
+
+export type UrlFor = (name: string, parts?: UrlParts) => string;
+
+/** The argument of handlers, hooks and guards. */
+export interface Context extends BaseContext, Record<keyof AnyInput, unknown> {
+  res: ResponseHeaders;
+  log: Logger;
+  auth: object;
+  services: object;
+  readonly stash: object;
+  readonly settings: object;
+  readonly urlFor: UrlFor;
+  session?: unknown;
+  responseType?: string;
+}
+
+/** The one owner of a request's state. Features register here, and keep no such state themselves. */
+export interface Scope {
+  readonly app: AppContext;
+  readonly request: Incoming;
+  readonly route: Route;
+  /** From validation on, its `res` is the handler's buffer, which serializers write to as well. */
+  readonly context: Context;
+  /** The headers that will be sent. */
+  readonly headers: ResponseHeaders;
+  /** Aborts when the client leaves, the handler times out, or a shutdown can wait no longer. */
+  readonly signal: AbortSignal;
+  /** The handler still runs, but the request has gone on without it. */
+  readonly isHandlerAbandoned: boolean;
+  /** Present where the app has secrets. */
+  sign: ((name: string, value: string) => string) | undefined;
+  /** Runs the serializer in the async context that the handler was called in. */
+  inHandlerContext: { runInAsyncScope<Result>(job: () => Result): Result } | undefined;
+
+  abort(reason?: unknown): void;
+  /** Throws a 503 if the app has closed without this request. */
+  throwIfCutOff(): void;
+  /** As `throwIfCutOff`, but only if that has undone its work, so that it must not pass for a success. */
+  throwIfRolledBack(): void;
+  /** `callback` commits or rolls back. Later ones run first, and one that throws fails the request. */
+  onSettle(callback: (ok: boolean) => unknown): void;
+  /** Only the first call counts. It throws only if `ok`, and a callback has thrown. */
+  settle(ok: boolean): Awaitable<void>;
+  /** `callback` runs once the response is out or given up. Later ones run first. */
+  onClose(callback: () => unknown): void;
+  /** For a stream, which would otherwise keep a graceful shutdown waiting. */
+  onShutdown(callback: () => void): void;
+
+  /** Marks the headers so far as the base, which even a crash keeps. */
+  beginHandler(): void;
+  /** Merges the handler's headers. What it sets from here on goes nowhere, unless it `isLive`. */
+  endHandler(isLive: boolean): void;
+  /** Goes back to the base headers: the handler's were meant for another response. */
+  discardHandlerHeaders(): void;
+  abandonHandler(): void;
+  /** The context for user code that runs after the handler. */
+  contextAfterHandler(): Context;
+  /** Logs that `what` was set in vain, if a stream has already begun. */
+  warnIfTooLate(what: string): void;
+  logError(error: unknown): void;
 }

@@ -1,7 +1,8 @@
 // The services `db` and `tx`.
 
 import { Kysely, sql, type Dialect } from "kysely";
-import type { FeatureMaker, Host } from "../core/types.ts";
+import type { AppContext, FeatureMaker } from "../core/types.ts";
+import type { ServerFeature } from "../server/server.ts";
 import { services, type Declared } from "../services/services.ts";
 import {
   engineOf,
@@ -48,7 +49,7 @@ function pooled(
   settings: DatabaseSettings,
   engines: Engines,
   migrations: Migrations,
-  { mode, log }: Host,
+  { mode, log }: AppContext,
 ): Declared {
   let scratch: Scratch | undefined;
   const close = (db: Db): Promise<void> => db.destroy().finally(() => scratch?.drop());
@@ -90,9 +91,9 @@ export function database(
   settings: DatabaseSettings,
   engines: Engines,
   migrations: Migrations,
-): FeatureMaker {
-  return (host) => ({
-    ...services([pooled(settings, engines, migrations, host), scoped])(host),
+): FeatureMaker<ServerFeature> {
+  return (app) => ({
+    ...services([pooled(settings, engines, migrations, app), scoped])(app),
     async migrate(task = "up") {
       if (task !== "up" && task !== "down" && task !== "status")
         throw new Error(`the tasks are up, down and status, not ${task}`);

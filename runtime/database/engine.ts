@@ -23,7 +23,7 @@ export interface Engine {
 
 export type EngineName = "sqlite" | "postgres";
 
-export const URL_FORMS = "a URL such as file:data/app.db or postgres://user:password@host/name";
+export const URL_FORMS = "a URL such as file:data/app.db or postgres://user:password@app/name";
 
 export function engineOf(url: string): EngineName | undefined {
   if (/^postgres(?:ql)?:\/\//i.test(url)) return "postgres";

@@ -1,4 +1,4 @@
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError } from "../core/errors.ts";
 
 const KINDS = {
   unique: [409, "Another row has this value"],
@@ -10,8 +10,8 @@ const KINDS = {
 
 export type FaultKind = keyof typeof KINDS;
 
-/** A failure that means the same on each database, and has an answer of its own. The driver's error is its `cause`. */
-export class DatabaseError extends HttpError {
+/** A failure that means the same on each database, and has a response of its own. The driver's error is its `cause`. */
+export class DatabaseError extends BuiltInError {
   override readonly name: string = "DatabaseError";
   readonly kind: FaultKind;
   /** The columns that clash, if the database has named them. */

@@ -7,7 +7,7 @@ import {
   type SelectQueryBuilder,
   type SqlBool,
 } from "kysely";
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError } from "../core/errors.ts";
 
 export interface Paging<Column extends string> {
   /** The columns that tell any two rows apart, and are never null. */
@@ -43,7 +43,7 @@ function valuesIn(cursor: string, sort: string, count: number): unknown[] {
   } catch {
     // It is refused below.
   }
-  throw new HttpError(400, "The cursor does not come from this list in this order");
+  throw new BuiltInError(400, "The cursor does not come from this list in this order");
 }
 
 function beyond(

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { PostgresDialect, type PostgresPool, type PostgresPoolClient } from "kysely";
 import pg from "pg";
+import { narrowed } from "../validation/long-integers.ts";
 import type { Access, Engine } from "./engine.ts";
 import { DatabaseError } from "./errors.ts";
 import { isPassing, translated } from "./postgres-errors.ts";
 import { instantOf, parsed } from "./values.ts";
-import { narrowed } from "../validation/long-integers.ts";
 
 type Row = Record<string, unknown>;
 
@@ -89,7 +89,7 @@ class Pool implements PostgresPool {
       const watch = setInterval(() => {
         void this.isAlive().then(
           (isAlive) =>
-            isAlive || client.connection.stream.destroy(new Error("The server does not answer")),
+            isAlive || client.connection.stream.destroy(new Error("The server does not response")),
         );
       }, this.access.timeout);
       try {

@@ -5,10 +5,10 @@ import {
   type Driver,
   type QueryResult,
 } from "kysely";
-import { within } from "../core/async.ts";
+import { withTimeout } from "../core/async.ts";
 import { refuseStream } from "./errors.ts";
 
-/** A rollback stands in line behind a slow query, and the answer need not. */
+/** A rollback stands in line behind a slow query, and the response need not. */
 const ROLLBACK_MS = 100;
 
 /** The transaction of a request. It begins with its first query, so a request that has none pays nothing. */
@@ -30,7 +30,7 @@ class Lazy implements Driver {
     this.decide?.(commits);
     if (commits) await this.finished;
     else if (this.finished)
-      await within(
+      await withTimeout(
         ROLLBACK_MS,
         this.finished.catch(() => undefined),
       );

@@ -5,7 +5,7 @@ import { createReadStream } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { isAbsolute, relative, resolve } from "node:path";
 import { Readable } from "node:stream";
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError, type HttpError } from "../core/errors.ts";
 import { ResponseError } from "../validation/check.ts";
 import type { FileSource } from "./send-file.ts";
 
@@ -24,7 +24,7 @@ export interface Content {
 const MISSING = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EACCES", "EINVAL"];
 
 export function notFound(): HttpError {
-  return new HttpError(404, "Not Found");
+  return new BuiltInError(404, "Not Found");
 }
 
 /** Also true for `..`. */

@@ -1,5 +1,5 @@
 import contentDisposition from "content-disposition";
-import type { Render } from "../core/types.ts";
+import type { Serializer } from "../core/types.ts";
 import { ResponseError } from "../validation/check.ts";
 import { contentOf } from "./content.ts";
 import { Download } from "./send-file.ts";
@@ -14,20 +14,20 @@ function dispositionOf(given: string, inline: boolean): string {
 }
 
 /**
- * `declared` is the type of the response, if the endpoint names just one. `otherwise` renders a
+ * `declared` is the type of the response, if the endpoint names just one. `otherwise` serializes a
  * value that is no file, where the response may be either.
  */
-export function download(declared?: string, otherwise?: Render): Render {
-  return async (value, status, exchange) => {
+export function download(declared?: string, otherwise?: Serializer): Serializer {
+  return async (value, status, scope) => {
     const given = value instanceof Blob ? new Download(value, {}) : value;
     if (!(given instanceof Download)) {
-      if (otherwise) return otherwise(value, status, exchange);
+      if (otherwise) return otherwise(value, status, scope);
       throw new ResponseError("Response error at: file. Return what sendFile gives");
     }
     const { root, contentType, filename, inline = false } = given.options;
-    const { res } = exchange.context;
+    const { res } = scope.context;
     const content = await contentOf(given.source, root);
-    const { responseType } = exchange.context as { responseType?: string };
+    const { responseType } = scope.context;
     const type =
       contentType ||
       declared ||
@@ -36,10 +36,11 @@ export function download(declared?: string, otherwise?: Render): Render {
         typeByName(filename) ??
         responseType ??
         "application/octet-stream");
-    const answer = await transfer(content, type, status, exchange);
+    const response = await transfer(content, type, status, scope);
     // Set as a header, it is checked as one.
-    if (answer.contentType && !res.values?.has("content-type")) res.setHeader("content-type", type);
+    if (response.contentType && res.get("content-type") === undefined)
+      res.setHeader("content-type", type);
     if (filename) res.setHeader("content-disposition", dispositionOf(filename, inline));
-    return answer;
+    return response;
   };
 }

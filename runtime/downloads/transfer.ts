@@ -5,10 +5,9 @@ import type { Readable } from "node:stream";
 import fresh from "fresh";
 import mime from "mime";
 import parseRange from "range-parser";
-import type { Answer } from "../core/types.ts";
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError } from "../core/errors.ts";
+import type { HttpResponse, Scope } from "../core/types.ts";
 import { Stream } from "../streaming/stream.ts";
-import type { Exchange } from "../core/scope.ts";
 import type { Content } from "./content.ts";
 
 export function typeByName(name: string | undefined): string | undefined {
@@ -22,14 +21,14 @@ interface Validators {
 }
 
 /** Those that the handler has set beat the file's own. */
-function validatorsOf({ etag, modified }: Content, { context: { res } }: Exchange): Validators {
+function validatorsOf({ etag, modified }: Content, { context: { res } }: Scope): Validators {
   return {
-    etag: res.values?.get("etag")?.toString() ?? etag,
-    "last-modified": res.values?.get("last-modified")?.toString() ?? modified?.toUTCString(),
+    etag: res.get("etag")?.toString() ?? etag,
+    "last-modified": res.get("last-modified")?.toString() ?? modified?.toUTCString(),
   };
 }
 
-function hasChanged({ request }: Exchange, validators: Validators): boolean {
+function hasChanged({ request }: Scope, validators: Validators): boolean {
   const tags = request
     .header("if-match")
     ?.split(",")
@@ -44,7 +43,7 @@ function hasChanged({ request }: Exchange, validators: Validators): boolean {
 
 /** Several ranges at once are answered with the whole, as the RFC allows. */
 function rangeOf(
-  { request }: Exchange,
+  { request }: Scope,
   size: number,
   validators: Validators,
 ): [number, number] | undefined {
@@ -59,12 +58,12 @@ function rangeOf(
     Number(asked.slice("bytes=".length)) < -size ? "bytes=0-" : asked,
   );
   if (typeof ranges !== "number") return ranges[0] && [ranges[0].start, ranges[0].end + 1];
-  throw new HttpError(416, "Range Not Satisfiable", {
+  throw new BuiltInError(416, "Range Not Satisfiable", {
     headers: { "content-range": `bytes */${size}` },
   });
 }
 
-/** A file that cannot be opened is then an error answer, and not one that breaks off. */
+/** A file that cannot be opened is then an error response, and not one that breaks off. */
 async function opened(source: Readable): Promise<Readable> {
   if ("pending" in source && source.pending === true) await once(source, "ready");
   return source;
@@ -74,17 +73,17 @@ export async function transfer(
   content: Content,
   contentType: string,
   status: number,
-  exchange: Exchange,
-): Promise<Answer> {
+  scope: Scope,
+): Promise<HttpResponse> {
   const {
     request,
     context: { res },
-  } = exchange;
+  } = scope;
   const { size } = content;
-  const validators = validatorsOf(content, exchange);
+  const validators = validatorsOf(content, scope);
   const isPlainGet = status === 200 && (request.method === "GET" || request.method === "HEAD");
-  if (isPlainGet && hasChanged(exchange, validators))
-    throw new HttpError(412, "Precondition Failed");
+  if (isPlainGet && hasChanged(scope, validators))
+    throw new BuiltInError(412, "Precondition Failed");
   const conditions = {
     "if-none-match": request.header("if-none-match"),
     "if-modified-since": request.header("if-modified-since"),
@@ -94,14 +93,14 @@ export async function transfer(
     if (size === undefined) content.read(0, 0).destroy();
     return { status: 304, contentType: undefined, body: undefined };
   }
-  const range = isPlainGet && size !== undefined ? rangeOf(exchange, size, validators) : undefined;
+  const range = isPlainGet && size !== undefined ? rangeOf(scope, size, validators) : undefined;
   const [start, end] = range ?? [0, size ?? Infinity];
   const body =
     size === 0
       ? ""
       : new Stream(
           await opened(content.read(start, end)),
-          exchange,
+          scope,
           size === undefined ? undefined : end - start,
         );
   res.setAll({

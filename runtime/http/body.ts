@@ -1,5 +1,9 @@
-import { HttpError, contentError, tooLarge, tooDeep } from "../core/errors.ts";
-import type { BodyReader, Limits, Incoming } from "../core/types.ts";
+// Reads a whole request body within its limits, and decodes it.
+
+import { attempt, type Awaitable } from "../core/async.ts";
+import { BuiltInError, contentError, tooLarge, type HttpError } from "../core/errors.ts";
+import type { Incoming, Limits, Scope } from "../core/types.ts";
+import type { BodyReader } from "../validation/request.ts";
 import { parseMediaType, type MediaType } from "./content-type.ts";
 
 export interface Decoder {
@@ -17,10 +21,23 @@ export function mediaTypeOf(request: Incoming): MediaType {
   return header === JSON_TYPE.essence ? JSON_TYPE : parseMediaType(header);
 }
 
-export function keepBytes(request: Incoming, context: object, rawBody: Buffer): void {
+export function keepBytes({ request, context }: Scope, rawBody: Buffer): void {
   if (request.wasParsed)
     throw new Error('"raw_body" needs the bytes, but a body parser in front has taken them');
   Object.assign(context, { rawBody });
+}
+
+function incomplete(): never {
+  throw contentError("incomplete body");
+}
+
+/** `use` gets `undefined` if the body has more than `limit` bytes. */
+export function withBody<Result>(
+  request: Incoming,
+  limit: number,
+  use: (bytes: Buffer | undefined) => Awaitable<Result>,
+): Awaitable<Result> {
+  return attempt(() => request.readBody(limit), undefined, use, incomplete);
 }
 
 async function inflated(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
@@ -30,58 +47,46 @@ async function inflated(bytes: Buffer, encoding: string, limit: number): Promise
 
 /** Reads bodies in the given formats. With `keepsBytes`, the context gets them as `rawBody`. */
 export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): BodyReader {
-  return ({ request, context, style: { wrapper } }, accept, refuse) => {
+  return (scope) => {
+    const { request } = scope;
     const { limits } = request;
     const { essence, charset } = mediaTypeOf(request);
     const decoder = decoders.find((one) => one.accepts(essence));
     // With no decoder, all that matters is whether there is a first byte.
     const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? Infinity) : 0;
-
-    function decode(bytes: Buffer | Error | undefined): unknown {
-      if (bytes instanceof Error) throw contentError("incomplete body");
-      if (keepsBytes && bytes) keepBytes(request, context, bytes);
+    return withBody(request, limit, (bytes) => {
+      if (keepsBytes && bytes) keepBytes(scope, bytes);
       if (bytes?.length === 0) return undefined;
-      if (!decoder) throw new HttpError(wrapper.unsupportedType, "Unsupported Content-Type");
+      const { unsupportedType } = scope.route.style.wrapper;
+      if (!decoder) throw new BuiltInError(unsupportedType, "Unsupported Content-Type");
       if (!bytes) throw tooLarge(limit);
       const encoding = request.header("content-encoding");
       if (encoding === undefined) return decoder.decode(bytes, charset, limits);
       return inflated(bytes, encoding, limit).then((plain) =>
         plain.length === 0 ? undefined : decoder.decode(plain, charset, limits),
       );
-    }
-
-    request.readBytes(limit, (bytes) => {
-      let value: unknown;
-      try {
-        value = decode(bytes);
-      } catch (error) {
-        refuse(error);
-        return;
-      }
-      if (value instanceof Promise) value.then(accept, refuse);
-      else accept(value);
     });
   };
 }
 
-function walk(value: unknown, room: number, limit: number): boolean {
+export function tooDeep(limit: number): HttpError {
+  return contentError(`nested more than ${limit} levels deep`);
+}
+
+/** Refuses a value nested past `limit`. Tells whether it holds a number that may have been rounded. */
+export function checkDepth(value: unknown, limit: number, room = limit): boolean {
   if (typeof value === "number") return Math.abs(value) > Number.MAX_SAFE_INTEGER;
   if (typeof value !== "object" || value === null) return false;
   if (room === 0) throw tooDeep(limit);
   let large = false;
   if (Array.isArray(value)) {
     for (const item of value)
-      if (typeof item !== "string" && walk(item, room - 1, limit)) large = true;
+      if (typeof item !== "string" && checkDepth(item, limit, room - 1)) large = true;
   } else {
     for (const name in value) {
       const field = (value as Record<string, unknown>)[name];
-      if (typeof field !== "string" && walk(field, room - 1, limit)) large = true;
+      if (typeof field !== "string" && checkDepth(field, limit, room - 1)) large = true;
     }
   }
   return large;
-}
-
-/** Refuses a value nested past `depth`. Tells whether it holds a number that may have been rounded. */
-export function survey(value: unknown, depth: number): boolean {
-  return walk(value, depth, depth);
 }

@@ -1,6 +1,8 @@
+// The Content-Type header, and text in the charset that it names.
+
 import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
-import { HttpError, contentError } from "../core/errors.ts";
+import { BuiltInError, contentError } from "../core/errors.ts";
 
 export interface MediaType {
   /** In lower case, with no parameters: `application/json`. */
@@ -46,7 +48,7 @@ function decoderFor(charset: string): TextDecoder {
   try {
     return new TextDecoder(charset, { fatal: true });
   } catch {
-    throw new HttpError(415, "Unsupported charset");
+    throw new BuiltInError(415, "Unsupported charset");
   }
 }
 

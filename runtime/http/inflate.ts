@@ -1,6 +1,6 @@
 import { promisify } from "node:util";
 import { brotliDecompress, gunzip, inflate } from "node:zlib";
-import { HttpError, contentError, tooLarge } from "../core/errors.ts";
+import { BuiltInError, contentError, tooLarge, type HttpError } from "../core/errors.ts";
 
 const INFLATERS = new Map([
   ["gzip", promisify(gunzip)],
@@ -10,7 +10,7 @@ const INFLATERS = new Map([
 ]);
 
 export function unsupportedEncoding(): HttpError {
-  return new HttpError(415, "Unsupported Content-Encoding", {
+  return new BuiltInError(415, "Unsupported Content-Encoding", {
     headers: { "accept-encoding": "gzip, deflate, br" },
   });
 }

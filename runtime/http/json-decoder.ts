@@ -1,6 +1,6 @@
 import { contentError } from "../core/errors.ts";
 import { exactIn } from "../validation/long-integers.ts";
-import { type Decoder, survey } from "./body.ts";
+import { checkDepth, type Decoder } from "./body.ts";
 import { decodeText } from "./content-type.ts";
 
 /** An integer that a double cannot hold comes out as a `bigint`. */
@@ -15,6 +15,6 @@ export const jsonDecoder: Decoder = {
     } catch {
       throw contentError("malformed JSON");
     }
-    return survey(value, limits.depth) ? exactIn(value, text) : value;
+    return checkDepth(value, limits.depth) ? exactIn(value, text) : value;
   },
 };

@@ -1,9 +1,9 @@
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError } from "../core/errors.ts";
+import type { Incoming } from "../core/types.ts";
 import { MALFORMED } from "../validation/check.ts";
 import { bare, isObject, type Fields } from "../validation/objects.ts";
-import type { Incoming } from "../core/types.ts";
-import type { Decoded } from "./router.ts";
 import { formDecode, type Query } from "./query.ts";
+import type { Decoded } from "./router.ts";
 
 export const BRACKETS = /^(?:\[[^[\]]*\])*$/;
 
@@ -40,7 +40,7 @@ export function deepObject(query: Query, name: string, { limits }: Incoming): un
     }
     const path = pathOf(brackets);
     if (path.length > limits.depth) {
-      throw new HttpError(
+      throw new BuiltInError(
         400,
         `Query parameters error at: nested more than ${limits.depth} levels deep`,
       );

@@ -1,4 +1,4 @@
-import { HttpError } from "../core/errors.ts";
+import { BuiltInError } from "../core/errors.ts";
 import type { Incoming } from "../core/types.ts";
 import { percentDecode, type Decoded } from "./router.ts";
 
@@ -74,7 +74,7 @@ export class Query {
 
   private add(name: string, text: string, limit: number): void {
     if (this.names.length >= limit) {
-      throw new HttpError(400, `Query parameters error at: more than ${limit} keys`);
+      throw new BuiltInError(400, `Query parameters error at: more than ${limit} keys`);
     }
     this.names.push(this.decoded(name));
     this.texts.push(text);

@@ -1,4 +1,3 @@
-import type { Route } from "../core/types.ts";
 import { MALFORMED } from "../validation/check.ts";
 
 export type Decoded = string | typeof MALFORMED;
@@ -10,6 +9,11 @@ export function percentDecode(text: string): Decoded {
   } catch {
     return MALFORMED;
   }
+}
+
+export function pathOf({ url }: { readonly url: string }): string {
+  const mark = url.indexOf("?");
+  return mark < 0 ? url : url.slice(0, mark);
 }
 
 const PLACEHOLDER = /\{[^}]*\}/;
@@ -118,7 +122,7 @@ class Search<T> {
 }
 
 /** A tree of path segments: a lookup costs by the length of the path, not the number of routes. */
-export class Router<T extends Pick<Route, "method" | "path">> {
+export class Router<T extends { readonly method: string; readonly path: string }> {
   private readonly root = new Node<T>();
   /** Nodes by their whole path, where it has no placeholder and needs no decoding. */
   private readonly fixed = new Map<string, Node<T>>();

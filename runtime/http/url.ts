@@ -14,6 +14,16 @@ export interface UrlParts {
   readonly query?: object | undefined;
 }
 
+type PartsOf<Sent> = Pick<Sent, keyof Sent & keyof UrlParts>;
+
+/** Gives the URL of an endpoint. `Requests` has what a client sends to each. */
+export type UrlsOf<Requests> = <Name extends keyof Requests>(
+  name: Name,
+  ...parts: object extends PartsOf<Requests[Name]>
+    ? [parts?: PartsOf<Requests[Name]>]
+    : [parts: PartsOf<Requests[Name]>]
+) => string;
+
 export function textOf(value: unknown): string {
   return value instanceof Date ? value.toISOString() : String(value);
 }

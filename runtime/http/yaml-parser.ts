@@ -1,3 +1,5 @@
+// YAML from a sender who is not trusted, as JSON values.
+
 import {
   Composer,
   Lexer,
@@ -11,11 +13,11 @@ import {
   type Scalar,
   type YAMLMap,
 } from "yaml";
-import { contentError, tooDeep } from "../core/errors.ts";
+import { contentError } from "../core/errors.ts";
 import type { Limits } from "../core/types.ts";
 import { narrowed } from "../validation/long-integers.ts";
 import { define, isObject, type Fields } from "../validation/objects.ts";
-import { survey } from "./body.ts";
+import { checkDepth, tooDeep } from "./body.ts";
 
 const COLLECTIONS = new Set(["block-map", "block-seq", "flow-collection"]);
 
@@ -133,6 +135,6 @@ export function parseYamlBody(text: string, limits: Limits): unknown {
     throw malformed("a tag that JSON does not have");
   }
   const value = new Builder(limits.body).value(document.contents);
-  survey(value, limits.depth);
+  checkDepth(value, limits.depth);
   return value;
 }

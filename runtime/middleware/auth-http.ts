@@ -9,18 +9,20 @@ export interface Login {
   readonly password: string;
 }
 
+/** `scheme` is in lower case. */
 function tokenOf(request: Incoming, scheme: string): string | null | undefined {
   const header = request.header("authorization")?.trim() ?? "";
-  const [name = ""] = header.split(/[ \t]/, 1);
-  return name.toLowerCase() === scheme.toLowerCase()
-    ? header.slice(name.length).trim() || null
-    : undefined;
+  const gap = header[scheme.length] ?? " ";
+  const isOurs =
+    (gap === " " || gap === "\t") && header.slice(0, scheme.length).toLowerCase() === scheme;
+  return isOurs ? header.slice(scheme.length).trim() || null : undefined;
 }
 
 /** Any scheme whose credential is the rest of the header, such as `Bearer`. */
 export function tokenScheme(name: string): Scheme {
+  const lower = name.toLowerCase();
   return {
-    credential: (request) => tokenOf(request, name),
+    credential: (request) => tokenOf(request, lower),
     challenge: (wasGiven) =>
       wasGiven && name === "Bearer" ? 'Bearer error="invalid_token"' : name,
   };
@@ -29,7 +31,7 @@ export function tokenScheme(name: string): Scheme {
 /** RFC 7617. */
 export const basicScheme: Scheme = {
   credential(request): Login | null | undefined {
-    const token = tokenOf(request, "Basic");
+    const token = tokenOf(request, "basic");
     if (!token) return token === undefined ? undefined : null;
     const bytes = Buffer.from(token, "base64");
     const colon = bytes.indexOf(":");

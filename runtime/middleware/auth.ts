@@ -1,6 +1,8 @@
-import { HttpError, failure } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { Layer, Incoming } from "../core/types.ts";
+// Authentication and authorization: the guards of an endpoint, and the ways to combine them.
+
+import { andThen, attempt, awaitable, type Awaitable } from "../core/async.ts";
+import { failure, HttpError, refuse } from "../core/errors.ts";
+import type { HttpResponse, Incoming, Middleware, Route, Scope, Stage } from "../core/types.ts";
 
 /** How a credential travels. */
 export interface Scheme {
@@ -17,7 +19,7 @@ export interface GuardInput<Credential, Auth> {
   readonly scopes: readonly string[];
   /** What earlier guards gave. */
   readonly auth: Partial<Auth>;
-  /** The values of the path as text. They have not been checked yet. */
+  /** The values of the path as text. They have not been validated yet. */
   readonly params: Readonly<Record<string, string | undefined>>;
 }
 
@@ -26,107 +28,144 @@ export type Granted<Guard> = Guard extends (input: never) => infer Result
   ? Exclude<Awaited<Result>, false | null | undefined | void>
   : never;
 
-interface Refusal {
+interface Denial {
   readonly challenges: readonly string[];
   /** No credential was given at all. */
-  readonly isBare: boolean;
+  readonly isAnonymous: boolean;
 }
 
-/** Gives a refusal, or else adds to the context's `auth`. */
-export type Gate = (exchange: Exchange, scopes: readonly string[]) => Promise<Refusal | undefined>;
+/** Gives a denial, or else adds to the context's `auth`. */
+type Authorize = Stage<Denial | undefined>;
 
-function paramsOf({ endpoint, request }: Exchange): object {
-  const names = endpoint?.path.match(/(?<=\{)[^}]*/g) ?? [];
-  return Object.fromEntries(
-    names.map((name, at) => [
-      name,
-      typeof request.captures[at] === "string" ? request.captures[at] : undefined,
-    ]),
-  );
+/** What a request must meet. It is made ready once for each route. */
+export type Requirement = (route: Route, scopes: readonly string[]) => Authorize;
+
+function paramsOf(names: readonly string[], { captures }: Incoming): object {
+  const params: Record<string, string | undefined> = {};
+  names.forEach((name, at) => {
+    const text = captures[at];
+    params[name] = typeof text === "string" ? text : undefined;
+  });
+  return params;
 }
 
-export function gate(name: string, guard: (input: never) => unknown, scheme?: Scheme): Gate {
-  return async (exchange, scopes) => {
-    const { context, request } = exchange;
-    const credential = scheme?.credential(request);
-    const refusal = {
-      challenges: scheme ? [scheme.challenge(credential !== undefined)] : [],
-      isBare: !!scheme && credential === undefined,
-    };
-    if (scheme && (credential === undefined || credential === null)) return refusal;
-    let result: unknown;
-    try {
-      result = await guard({ ...context, credential, scopes, params: paramsOf(exchange) } as never);
-    } catch (error) {
-      if (scheme && error instanceof HttpError && error.status === 401)
-        context.res.setHeader("www-authenticate", refusal.challenges);
-      throw error;
-    }
-    if (!result) return refusal;
-    context.auth = { ...context.auth, [name]: result };
+export function guardedBy(
+  name: string,
+  guard: (input: never) => unknown,
+  scheme?: Scheme,
+): Requirement {
+  const denial = (wasGiven: boolean): Denial => ({
+    challenges: scheme ? [scheme.challenge(wasGiven)] : [],
+    isAnonymous: !wasGiven,
+  });
+  const [missing, rejected] = [denial(false), denial(true)];
+
+  function grant(result: unknown, { context }: Scope): Denial | undefined {
+    if (!result) return rejected;
+    context.auth = Object.assign({}, context.auth, { [name]: result });
     return undefined;
+  }
+
+  function challenge(error: unknown, { headers }: Scope): never {
+    if (scheme && error instanceof HttpError && error.status === 401)
+      headers.setHeader("www-authenticate", rejected.challenges);
+    throw error;
+  }
+
+  return ({ path }, scopes) => {
+    const names = path.match(/(?<=\{)[^}]*/g) ?? [];
+    return (scope) => {
+      const { request, context } = scope;
+      const credential = scheme?.credential(request);
+      if (scheme && credential === undefined) return missing;
+      if (credential === null) return rejected;
+      const input = Object.assign({ credential, scopes }, context);
+      input.params = paramsOf(names, request);
+      return attempt(() => awaitable(guard(input as never)), scope, grant, challenge);
+    };
   };
 }
 
-export function withScopes(inner: Gate, scopes: readonly string[]): Gate {
-  return (exchange) => inner(exchange, scopes);
+export function withScopes(inner: Requirement, scopes: readonly string[]): Requirement {
+  return (route) => inner(route, scopes);
 }
 
 /** No credential passes; a bad one does not. */
-export function optional(inner: Gate): Gate {
-  return async (exchange, scopes) => {
-    const refusal = await inner(exchange, scopes);
-    return refusal?.isBare ? undefined : refusal;
+export function optional(inner: Requirement): Requirement {
+  return (route, scopes) => {
+    const authorize = inner(route, scopes);
+    return (scope) =>
+      andThen(authorize(scope), scope, (denial) => (denial?.isAnonymous ? undefined : denial));
   };
 }
 
-export function all(...gates: readonly Gate[]): Gate {
-  return async (exchange, scopes) => {
-    const { auth } = exchange.context;
-    for (const inner of gates) {
-      const refusal = await inner(exchange, scopes);
-      if (!refusal) continue;
-      const isBare = refusal.isBare && exchange.context.auth === auth;
-      exchange.context.auth = auth;
-      return { ...refusal, isBare };
-    }
-    return undefined;
+/** A denial by either leaves `auth` as it was. */
+function both(first: Authorize, second: Authorize): Authorize {
+  return (scope) => {
+    const { context } = scope;
+    const { auth } = context;
+    const undo = (denial: Denial | undefined): Denial | undefined => {
+      const isAnonymous = denial?.isAnonymous === true && context.auth === auth;
+      if (denial) context.auth = auth;
+      return denial && { ...denial, isAnonymous };
+    };
+    return andThen(first(scope), scope, (denial) => denial ?? andThen(second(scope), scope, undo));
   };
 }
 
-export function any(...gates: readonly Gate[]): Gate {
-  return async (exchange, scopes) => {
-    const refusals: Refusal[] = [];
-    const { auth } = exchange.context;
-    let thrown: HttpError | undefined;
-    for (const inner of gates) {
-      try {
-        const refusal = await inner(exchange, scopes);
-        if (refusal) refusals.push(refusal);
-        else return void exchange.context.res.values?.delete("www-authenticate");
-      } catch (error) {
-        // A refusal with a reason of its own still leaves the other ways in.
-        if (!(error instanceof HttpError && (error.status === 401 || error.status === 403)))
-          throw error;
-        exchange.context.auth = auth;
-        thrown ??= error;
+export function all(...parts: readonly Requirement[]): Requirement {
+  return (route, scopes) => parts.map((part) => part(route, scopes)).reduce(both);
+}
+
+export function any(...parts: readonly Requirement[]): Requirement {
+  return (route, scopes) => {
+    const alternatives = parts.map((part) => part(route, scopes));
+    return (scope) => {
+      const { auth } = scope.context;
+      const denials: Denial[] = [];
+      let thrown: HttpError | undefined;
+
+      function tryFrom(at: number): Awaitable<Denial | undefined> {
+        const authorize = alternatives[at];
+        if (!authorize && thrown) throw thrown;
+        if (!authorize) {
+          const challenges = [...new Set(denials.flatMap((denial) => denial.challenges))];
+          return { challenges, isAnonymous: denials.every((denial) => denial.isAnonymous) };
+        }
+        return attempt(
+          authorize,
+          scope,
+          (denial) => {
+            if (!denial) return void scope.headers.delete("www-authenticate");
+            denials.push(denial);
+            return tryFrom(at + 1);
+          },
+          (error) => {
+            // A denial with a reason of its own still leaves the other ways in.
+            if (!(error instanceof HttpError && [401, 403].includes(error.status))) throw error;
+            scope.context.auth = auth;
+            thrown ??= error;
+            return tryFrom(at + 1);
+          },
+        );
       }
-    }
-    if (thrown) throw thrown;
-    return {
-      challenges: [...new Set(refusals.flatMap(({ challenges }) => challenges))],
-      isBare: refusals.every(({ isBare }) => isBare),
+
+      return tryFrom(0);
     };
   };
 }
 
-export function guarded(...gates: readonly Gate[]): Layer {
-  const whole = all(...gates);
-  return async (exchange, next) => {
-    const refusal = await whole(exchange, []);
-    if (!refusal) return next();
-    if (refusal.challenges.length === 0) return exchange.refusal(failure(403));
-    exchange.context.res.setHeader("www-authenticate", refusal.challenges);
-    return exchange.refusal(failure(401));
+export function guards(...requirements: readonly Requirement[]): Middleware {
+  return {
+    wrapRequest(next, route) {
+      const authorize = all(...requirements)(route, []);
+      const decide = (denial: Denial | undefined, scope: Scope): Awaitable<HttpResponse> => {
+        if (!denial) return next(scope);
+        if (denial.challenges.length === 0) return refuse(failure(403), scope);
+        scope.headers.setHeader("www-authenticate", denial.challenges);
+        return refuse(failure(401), scope);
+      };
+      return (scope) => andThen(authorize(scope), scope, decide);
+    },
   };
 }

@@ -1,19 +1,16 @@
-import type { Exchange } from "../core/scope.ts";
-import type { FeatureMaker, Answer } from "../core/types.ts";
+import { onResponse } from "../core/dispatch.ts";
+import type { FeatureMaker, HttpResponse, Scope } from "../core/types.ts";
 import { isOrigin, listed, originsOf, type CorsSettings } from "./origins.ts";
 
 export type { CorsSettings };
 
-/** The methods of the path, if the request is a browser's question about one of them. */
-function askedAbout({ request, allowed, endpoint }: Exchange): string | undefined {
+/** The methods of the path, if the request is a browser's preflight for one of them. */
+function preflightMethods({ request, route }: Scope): string | undefined {
+  if (request.method !== "OPTIONS") return undefined;
   const method = request.header("access-control-request-method");
-  if (
-    request.method !== "OPTIONS" ||
-    method === undefined ||
-    request.header("origin") === undefined
-  )
-    return undefined;
-  return allowed ?? (endpoint && /^[A-Z]+$/.test(method) ? method : undefined);
+  if (method === undefined || request.header("origin") === undefined) return undefined;
+  if (route.name === undefined) return route.allowed;
+  return /^[A-Z]+$/.test(method) ? method : undefined;
 }
 
 export function cors(settings: CorsSettings): FeatureMaker {
@@ -23,34 +20,45 @@ export function cors(settings: CorsSettings): FeatureMaker {
   if (odd !== undefined) throw new Error(`cors: ${JSON.stringify(odd)} is not an origin`);
   if (isOpen && settings.credentials)
     throw new Error('cors: "credentials" needs a list of origins, not "*"');
-  const expose = listed(settings.expose ?? []);
+  const expose = listed(settings.expose ?? []).join(", ");
 
-  function preflight({ request, context: { res } }: Exchange, methods: string): void {
-    const headers = settings.headers
-      ? listed(settings.headers).join(", ")
-      : request.header("access-control-request-headers");
-    res.setHeader("access-control-allow-methods", methods);
-    res.setHeader("access-control-max-age", Math.floor((settings.maxAge ?? 600_000) / 1000));
-    if (headers) res.setHeader("access-control-allow-headers", headers);
-    if (!settings.headers) res.setHeader("vary", "Access-Control-Request-Headers");
+  /** Tells whether the request's origin is allowed. */
+  function allowOrigin({ request, headers }: Scope): boolean {
+    const origin = isOpen ? "*" : (request.header("origin") ?? "");
+    if (!isOpen) headers.put("vary", "Origin");
+    if (!origins.has(origin)) return false;
+    headers.put("access-control-allow-origin", origin);
+    if (settings.credentials) headers.put("access-control-allow-credentials", "true");
+    return true;
+  }
+
+  function preflight(methods: string, scope: Scope): HttpResponse {
+    const { request, headers } = scope;
+    if (allowOrigin(scope)) {
+      const names = settings.headers
+        ? listed(settings.headers).join(", ")
+        : request.header("access-control-request-headers");
+      headers.put("access-control-allow-methods", methods);
+      headers.setHeader("access-control-max-age", Math.floor((settings.maxAge ?? 600_000) / 1000));
+      if (names) headers.setHeader("access-control-allow-headers", names);
+      if (!settings.headers) headers.put("vary", "Access-Control-Request-Headers");
+    }
+    return { status: 204, contentType: undefined, body: undefined };
+  }
+
+  function share(response: HttpResponse, scope: Scope): HttpResponse {
+    if (allowOrigin(scope) && expose !== "")
+      scope.headers.put("access-control-expose-headers", expose);
+    return response;
   }
 
   return () => ({
-    async layer(exchange, next): Promise<Answer> {
-      const { res } = exchange.context;
-      const methods = askedAbout(exchange);
-      const answer =
-        methods === undefined
-          ? await exchange.settle(next)
-          : { status: 204, contentType: undefined, body: undefined };
-      const origin = isOpen ? "*" : (exchange.request.header("origin") ?? "");
-      if (!isOpen) res.setHeader("vary", "Origin");
-      if (!origins.has(origin)) return answer;
-      res.setHeader("access-control-allow-origin", origin);
-      if (settings.credentials) res.setHeader("access-control-allow-credentials", "true");
-      if (methods !== undefined) preflight(exchange, methods);
-      else if (expose.length > 0) res.setHeader("access-control-expose-headers", expose);
-      return answer;
+    wrapRequest(next) {
+      const shared = onResponse(next, share);
+      return (scope) => {
+        const methods = preflightMethods(scope);
+        return methods === undefined ? shared(scope) : preflight(methods, scope);
+      };
     },
   });
 }

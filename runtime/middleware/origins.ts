@@ -1,5 +1,5 @@
-import { failure } from "../core/errors.ts";
-import type { Host, Layer, Incoming } from "../core/types.ts";
+import { failure, refuse } from "../core/errors.ts";
+import type { AppContext, Incoming, Middleware, Route, Stage } from "../core/types.ts";
 
 export interface CorsSettings {
   /** Each may be a list between commas, as from a variable. */
@@ -35,7 +35,7 @@ function hostIn(origin: string): string | undefined {
   return URL.canParse(origin) ? new URL(origin).host : undefined;
 }
 
-function isSameOrigin(request: Incoming, { config }: Host): boolean {
+function isSameOrigin(request: Incoming, { config }: AppContext): boolean {
   const [site, origin] = [request.header("sec-fetch-site"), request.header("origin")];
   if (site !== undefined) return site === "same-origin" || site === "none";
   // Every browser in use sends one of the two, so this request comes from none.
@@ -47,9 +47,9 @@ function isSameOrigin(request: Incoming, { config }: Host): boolean {
 }
 
 /** Whether a page of another origin has made a browser send the request, and `cors` does not let it. */
-export function isForeign(request: Incoming, host: Host): boolean {
-  if (isSameOrigin(request, host)) return false;
-  const { cors } = host.config as { cors?: CorsSettings };
+export function isForeign(request: Incoming, app: AppContext): boolean {
+  if (isSameOrigin(request, app)) return false;
+  const { cors } = app.config as { cors?: CorsSettings };
   const origins = originsOf(cors);
   const isListed = origins.has(request.header("origin") ?? "");
   return request.header("cookie") === undefined
@@ -57,10 +57,15 @@ export function isForeign(request: Incoming, host: Host): boolean {
     : !(isListed && cors?.credentials);
 }
 
-/** Refuses a request from another site that could change something in the name of a cookie. */
-export const sameSiteOnly: Layer = (exchange, next) => {
-  const { request, host } = exchange;
-  if (["GET", "HEAD", "OPTIONS"].includes(request.method) || !isForeign(request, host))
-    return next();
-  return Promise.resolve(exchange.refusal(failure(403, "Cross-site request refused")));
-};
+const SAFE_METHODS = ["GET", "HEAD", "OPTIONS"];
+
+/** Against CSRF: refuses a request from another site that could change something in the name of a cookie. */
+export function refuseCrossSite(next: Stage, { method }: Route): Stage {
+  if (SAFE_METHODS.includes(method)) return next;
+  return (scope) =>
+    isForeign(scope.request, scope.app)
+      ? refuse(failure(403, "Cross-site request refused"), scope)
+      : next(scope);
+}
+
+export const sameSiteOnly: Middleware = { wrapRequest: refuseCrossSite };

@@ -54,9 +54,9 @@ function follow(request: Incoming, trusts: Trust): void {
 export function proxy(settings: ProxySettings): FeatureMaker {
   const trusts = trustOf(settings);
   return () => ({
-    layer(exchange, next) {
-      follow(exchange.request, trusts);
-      return next();
+    wrapRequest: (next) => (scope) => {
+      follow(scope.request, trusts);
+      return next(scope);
     },
   });
 }

@@ -1,5 +1,6 @@
-import { failure } from "../core/errors.ts";
-import type { FeatureMaker, Awaitable, RequestInfo } from "../core/types.ts";
+import { andThen, awaitable, type Awaitable } from "../core/async.ts";
+import { failure, refuse } from "../core/errors.ts";
+import type { FeatureMaker, HttpResponse, RequestInfo, Scope } from "../core/types.ts";
 
 export interface RateLimitSettings {
   /** Without these two, only endpoints with a limit of their own have one. */
@@ -10,16 +11,17 @@ export interface RateLimitSettings {
   readonly store?: string;
 }
 
+interface Hits {
+  readonly count: number;
+  readonly leftMs: number;
+}
+
 export interface RateStore {
   /**
    * Counts a request in the current window of `key`, which opens with its first request. Gives
    * the count so far, and the milliseconds that are left.
    */
-  hit(
-    key: string,
-    windowMs: number,
-    request: RequestInfo,
-  ): Awaitable<{ count: number; leftMs: number }>;
+  hit(key: string, windowMs: number, request: RequestInfo): Awaitable<Hits>;
 }
 
 export interface CreatesStore {
@@ -29,15 +31,19 @@ export interface CreatesStore {
 /** Past this many clients in one window, the oldest are forgotten. */
 const MOST_KEYS = 100_000;
 
+interface Window {
+  count: number;
+  readonly ends: number;
+}
+
 class MemoryStore implements RateStore {
   /** By the length of the window. Within one, the order of entry is the order of expiry. */
-  private readonly windows = new Map<number, Map<string, { count: number; ends: number }>>();
+  private readonly windows = new Map<number, Map<string, Window>>();
 
-  hit(key: string, windowMs: number): { count: number; leftMs: number } {
+  hit(key: string, windowMs: number): Hits {
     const now = performance.now();
-    const entries =
-      this.windows.get(windowMs) ?? new Map<string, { count: number; ends: number }>();
-    this.windows.set(windowMs, entries);
+    let entries = this.windows.get(windowMs);
+    if (!entries) this.windows.set(windowMs, (entries = new Map<string, Window>()));
     let entry = entries.get(key);
     if (!entry || entry.ends <= now) {
       entries.delete(key);
@@ -51,7 +57,8 @@ class MemoryStore implements RateStore {
 
 /** Whoever has one IPv6 address has its whole /64. */
 function clientOf(address = ""): string {
-  if (!address.includes(":") || address.includes(".")) return address.replace(/^::ffff:/i, "");
+  if (!address.includes(":")) return address;
+  if (address.includes(".")) return address.replace(/^::ffff:/i, "");
   const [head = [], tail = []] = address
     .split("::")
     .map((part) => part.split(":").filter((group) => group !== ""));
@@ -67,24 +74,26 @@ function clientOf(address = ""): string {
 }
 
 export function rateLimit(settings: RateLimitSettings): FeatureMaker {
-  return (host) => {
+  return (app) => {
     const memory = new MemoryStore();
     return {
-      async layer(exchange, next) {
-        const { endpoint, request, quiet } = exchange;
-        const own = endpoint?.rateLimit;
-        const { requests, per } = own === false || quiet ? {} : (own ?? settings);
-        if (requests === undefined || per === undefined) return next();
-        const store =
-          settings.store === undefined ? memory : (host.services[settings.store] as RateStore);
-        const { count, leftMs } = await store.hit(
-          `${own ? endpoint.name : "*"} ${clientOf(request.address)}`,
-          per,
-          request,
-        );
-        if (count <= requests) return next();
-        exchange.context.res.setHeader("retry-after", Math.max(1, Math.ceil(leftMs / 1000)));
-        return exchange.refusal(failure(429));
+      wrapRequest(next, route) {
+        const own = route.name === undefined ? undefined : route.rateLimit;
+        const { requests, per } = own === false || route.quiet ? {} : (own ?? settings);
+        if (requests === undefined || per === undefined) return next;
+        const prefix = `${own ? route.name : "*"} `;
+        const decide = ({ count, leftMs }: Hits, scope: Scope): Awaitable<HttpResponse> => {
+          if (count <= requests) return next(scope);
+          scope.headers.setHeader("retry-after", Math.max(1, Math.ceil(leftMs / 1000)));
+          return refuse(failure(429), scope);
+        };
+        return (scope) => {
+          const { req } = scope.context;
+          const store =
+            settings.store === undefined ? memory : (app.services[settings.store] as RateStore);
+          const hits = awaitable(store.hit(prefix + clientOf(req.address), per, req));
+          return andThen(hits as Awaitable<Hits>, scope, decide);
+        };
       },
     };
   };

@@ -1,17 +1,16 @@
-// A session lives in its cookie, sealed in the iron format, so that any server can open it.
+// Cookie sessions and signed cookies.
 
-import { createHash } from "node:crypto";
 import { sign, unsign } from "cookie-signature";
-import { defaults, seal, unseal } from "iron-webcrypto";
-import type { Head } from "../core/response.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { FeatureMaker } from "../core/types.ts";
+import { andThen, type Awaitable } from "../core/async.ts";
+import { onResponse } from "../core/dispatch.ts";
+import type { FeatureMaker, HttpResponse, Scope, Stage } from "../core/types.ts";
 import { Cookies } from "../http/cookies.ts";
 import { checked, outputCheck, type Step } from "../validation/check.ts";
-import { listed, sameSiteOnly } from "./origins.ts";
+import { listed, refuseCrossSite } from "./origins.ts";
+import { contentsOf, CookieCipher, sealedLength, type Opened } from "./session-cookie.ts";
 
 export interface SessionSettings {
-  /** The first seals and signs. The others still open what they made. */
+  /** The first encrypts and signs. Cookies made with the others still work. */
   readonly secrets: readonly string[];
   readonly cookie: string;
   /** In milliseconds. */
@@ -24,61 +23,39 @@ export interface SessionSettings {
 export interface Session<Data, Given = Data> {
   /** `undefined` if the request has no session, or one that is forged, expired or of another shape. */
   readonly data: Data | undefined;
-  /** Starts a session, or replaces it. Its time starts anew. An answer from 400 up undoes it. */
+  /** Starts a session, or replaces it. Its time starts anew. A response from 400 up undoes it. */
   set(data: Given): void;
   clear(): void;
 }
 
-/** What is sealed. Cookies outlive releases, so a change of this needs a new `v`. */
-interface Contents {
-  readonly v: 1;
-  readonly expires: number;
-  readonly json: string;
-}
-
-/** A Cache-Control that lets a shared cache keep the answer. */
+/** A Cache-Control that lets a shared cache keep the response. */
 const SHARED = /^(?!.*\b(?:private|no-store)\b).*\b(?:public|s-maxage|max-age)\b/i;
 
 const SHORTEST_SECRET = 32;
 /** Browsers drop a longer cookie without a word. */
 const LONGEST_COOKIE = 4096;
 
-/** The characters of a seal beside its ciphertext: a prefix, an id, two salts, a vector and a signature. */
-const SEAL_FRAME = 214;
-const CIPHER_BLOCK = 16;
-
-function contentsOf(data: unknown, expires: number): Contents {
-  const json = JSON.stringify(data, (_, value: unknown) =>
-    typeof value === "bigint" ? String(value) : value,
-  );
-  return { v: 1, expires, json };
-}
-
-/** Sealing comes after the request's commit, too late to refuse a session, so its length is worked out. */
-function sealedLength(contents: Contents): number {
-  const blocks = Math.floor(Buffer.byteLength(JSON.stringify(contents)) / CIPHER_BLOCK) + 1;
-  return SEAL_FRAME + Math.ceil((blocks * CIPHER_BLOCK * 4) / 3);
-}
-
-function idOf(secret: string): string {
-  return createHash("sha256").update(`id ${secret}`).digest("hex").slice(0, 8);
-}
-
 class CookieSession implements Session<unknown> {
   data: unknown;
   expires = 0;
   isChanged = false;
-  /** An older secret sealed it. */
   isStale = false;
   #wasCleared = false;
-  readonly #res: Head;
+  readonly #scope: Scope;
   readonly #step: Step;
   readonly #settings: SessionSettings;
 
-  constructor(step: Step, settings: SessionSettings, res: Head) {
-    this.#res = res;
+  constructor(opened: Opened | undefined, step: Step, settings: SessionSettings, scope: Scope) {
+    this.#scope = scope;
     this.#step = step;
     this.#settings = settings;
+    if (!opened || opened.expires <= Date.now()) return;
+    const check = outputCheck(true);
+    const data = step(JSON.parse(opened.json), check, undefined);
+    if (check.faults.length > 0) return;
+    this.data = data;
+    this.expires = opened.expires;
+    this.isStale = opened.isStale;
   }
 
   set(given: unknown): void {
@@ -90,14 +67,15 @@ class CookieSession implements Session<unknown> {
       cookie.length + sealedLength(contentsOf(data, expires)) >= LONGEST_COOKIE
     )
       throw new Error("The session is too large for a cookie");
-    this.#res.tooLate?.("its session");
+    this.#scope.warnIfTooLate("its session");
     this.data = data;
     this.expires = expires;
     this.isChanged = true;
   }
 
   clear(): void {
-    this.#res.tooLate?.("its session");
+    if (this.#scope.isHandlerAbandoned) return;
+    this.#scope.warnIfTooLate("its session");
     this.data = undefined;
     this.isChanged = this.#wasCleared = true;
   }
@@ -105,7 +83,7 @@ class CookieSession implements Session<unknown> {
   /** A request that fails signs no one in, but may sign them out. */
   rollBack(): void {
     this.isChanged = this.#wasCleared;
-    if (this.#wasCleared) this.clear();
+    if (this.#wasCleared) this.data = undefined;
   }
 }
 
@@ -116,45 +94,7 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
   if (secret === undefined || secrets.some((one) => one.length < SHORTEST_SECRET)) {
     throw new Error(`session: each secret must have at least ${SHORTEST_SECRET} characters`);
   }
-  const id = idOf(secret);
-  const byId = Object.fromEntries(secrets.map((one) => [idOf(one), one]));
-
-  async function load({ request, context }: Exchange, step: Step): Promise<CookieSession> {
-    const loaded = new CookieSession(step, settings, context.res);
-    const sealed = new Cookies(request).get(settings.cookie);
-    if (typeof sealed !== "string") return loaded;
-    const contents = (await unseal(sealed, byId, defaults).catch(() => undefined)) as
-      Contents | undefined;
-    if (contents?.v !== 1 || contents.expires <= Date.now()) return loaded;
-    const check = outputCheck(true);
-    const data = step(JSON.parse(contents.json), check, undefined);
-    return check.faults.length > 0
-      ? loaded
-      : Object.assign(loaded, {
-          data,
-          expires: contents.expires,
-          isStale: sealed.split("*")[1] !== id,
-        });
-  }
-
-  async function save(
-    { data, expires }: CookieSession,
-    { context, host }: Exchange,
-    key: string,
-  ): Promise<void> {
-    const value =
-      data === undefined
-        ? ""
-        : await seal(contentsOf(data, expires), { id, secret: key }, defaults);
-    context.res.setCookie(settings.cookie, value, {
-      maxAge: data === undefined ? 0 : Math.ceil((expires - Date.now()) / 1000),
-      sameSite: settings.sameSite,
-      secure:
-        settings.secure ??
-        (settings.sameSite === "none" || (host.mode !== "development" && host.mode !== "test")),
-      ...(settings.domain && { domain: settings.domain }),
-    });
-  }
+  const cipher = new CookieCipher(secret, secrets);
 
   // The name is signed too, so that a value cannot be moved to another cookie.
   const signed = (name: string, value: string): string => sign(value, `${name}=${secret}`);
@@ -162,25 +102,51 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     secrets.map((one) => unsign(value, `${name}=${one}`)).find((result) => result !== false) ??
     false;
 
+  async function setCookie({ data, expires }: CookieSession, scope: Scope): Promise<void> {
+    const { mode } = scope.app;
+    const value = data === undefined ? "" : await cipher.seal(contentsOf(data, expires));
+    scope.headers.setCookie(settings.cookie, value, {
+      maxAge: data === undefined ? 0 : Math.ceil((expires - Date.now()) / 1000),
+      sameSite: settings.sameSite,
+      secure:
+        settings.secure ??
+        (settings.sameSite === "none" || (mode !== "development" && mode !== "test")),
+      ...(settings.domain && { domain: settings.domain }),
+    });
+  }
+
+  function save(response: HttpResponse, scope: Scope): Awaitable<HttpResponse> {
+    const current = scope.context.session as CookieSession;
+    if (response.status >= 400) current.rollBack();
+    // Encrypted anew, so that the old secret can go; but a shared cache must not hand it to others.
+    const renews =
+      current.isStale &&
+      response.status < 400 &&
+      !SHARED.test(String(scope.headers.get("cache-control")));
+    return current.isChanged || renews ? setCookie(current, scope).then(() => response) : response;
+  }
+
+  function withSession(next: Stage, step: Step): Stage {
+    const saving = onResponse(next, save);
+    const begin = (opened: Opened | undefined, scope: Scope): Awaitable<HttpResponse> => {
+      scope.context.session = new CookieSession(opened, step, settings, scope);
+      return saving(scope);
+    };
+    return (scope) => {
+      const sealed = new Cookies(scope.request).get(settings.cookie);
+      return andThen(typeof sealed === "string" ? cipher.open(sealed) : undefined, scope, begin);
+    };
+  }
+
   return () => ({
-    layer(exchange, next) {
-      if (!exchange.endpoint) return next();
-      exchange.context.res.sign = signed;
-      exchange.request.unsign = unsigned;
-      return sameSiteOnly(exchange, async () => {
-        if (!step) return next();
-        const current = await load(exchange, step);
-        Object.assign(exchange.context, { session: current });
-        const answer = await exchange.settle(next);
-        if (answer.status >= 400) current.rollBack();
-        // Sealed anew, so that the old secret can go; but a shared cache must not hand it to others.
-        const renews =
-          current.isStale &&
-          answer.status < 400 &&
-          !SHARED.test(String(exchange.context.res.values?.get("cache-control")));
-        if (current.isChanged || renews) await save(current, exchange, secret);
-        return answer;
-      });
+    wrapRequest(next, route) {
+      if (route.name === undefined) return next;
+      const rest = refuseCrossSite(step ? withSession(next, step) : next, route);
+      return (scope) => {
+        scope.sign = signed;
+        scope.request.unsign = unsigned;
+        return rest(scope);
+      };
     },
   });
 }

@@ -2,10 +2,10 @@
 
 import { readFile } from "node:fs/promises";
 import { createRequire } from "node:module";
-import { baseOf, pathOf } from "../core/dispatch.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { FeatureMaker, Answer, Resource } from "../core/types.ts";
-import { documentAnswer, type DocumentSource } from "./document.ts";
+import { baseOf } from "../core/dispatch.ts";
+import type { FeatureMaker, HttpResponse, Scope, Stage } from "../core/types.ts";
+import { pathOf } from "../http/router.ts";
+import { documentResponse, type DocumentSource } from "./document.ts";
 
 export interface DocsSettings {
   readonly path: string;
@@ -31,14 +31,14 @@ function attribute(text: string): string {
 }
 
 /** Its links are relative, and so hold under any prefix. */
-function page({ request, host, context }: Exchange): string {
+function page({ request, app, context }: Scope): string {
   const path = pathOf(request);
-  const isFolder = path.endsWith("/") && (path !== "/" || baseOf(host, request.mount) === "");
+  const isFolder = path.endsWith("/") && (path !== "/" || baseOf(app, request.mount) === "");
   const folder = attribute(
     isFolder
       ? "./"
       : path === "/"
-        ? `${baseOf(host, request.mount)}/`
+        ? `${baseOf(app, request.mount)}/`
         : `.${path.slice(path.lastIndexOf("/"))}/`,
   );
   context.res.setHeader("content-security-policy", POLICY);
@@ -51,16 +51,16 @@ function page({ request, host, context }: Exchange): string {
 <link rel="stylesheet" href="${folder}swagger-ui.css">
 <div id="docs"></div>
 <script src="${folder}swagger-ui.js"></script>
-<script src="${folder}swagger-start.js" data-folder="${folder}" data-base="${attribute(baseOf(host, request.mount) || "/")}"></script>
+<script src="${folder}swagger-start.js" data-folder="${folder}" data-base="${attribute(baseOf(app, request.mount) || "/")}"></script>
 `;
 }
 
-function ok(type: string, body: string | Uint8Array): Answer {
+function ok(type: string, body: string | Uint8Array): HttpResponse {
   return { status: 200, contentType: `text/${type}; charset=utf-8`, body };
 }
 
 /** A file of the package, which is found and read when it is first asked for. */
-function packaged(type: string, find: (require: NodeJS.Require) => string): Resource["answer"] {
+function packaged(type: string, find: (require: NodeJS.Require) => string): Stage {
   let bytes: Buffer | undefined;
   return async ({ context }) => {
     bytes ??= await readFile(find(createRequire(import.meta.url)));
@@ -71,11 +71,11 @@ function packaged(type: string, find: (require: NodeJS.Require) => string): Reso
 
 export function docs({ path }: DocsSettings, source: DocumentSource): FeatureMaker {
   return ({ style }) => {
-    const answers: Record<string, Resource["answer"]> = {
-      "": (exchange) => Promise.resolve(ok("html", page(exchange))),
-      "/openapi": (exchange) =>
-        documentAnswer({ ...source, format: source.format === "yaml" ? "yaml" : "json" }, exchange),
-      "/swagger-start.js": () => Promise.resolve(ok("javascript", START)),
+    const routes: Record<string, Stage> = {
+      "": (scope) => ok("html", page(scope)),
+      "/openapi": (scope) =>
+        documentResponse({ ...source, format: source.format === "yaml" ? "yaml" : "json" }, scope),
+      "/swagger-start.js": () => ok("javascript", START),
       "/swagger-ui.js": packaged("javascript", (require) =>
         require.resolve("swagger-ui-dist/swagger-ui-bundle.js"),
       ),
@@ -84,11 +84,11 @@ export function docs({ path }: DocsSettings, source: DocumentSource): FeatureMak
       ),
     };
     return {
-      routes: Object.entries(answers).map(([name, answer]) => ({
+      routes: Object.entries(routes).map(([name, respond]) => ({
         method: "GET",
         path: path.replace(/\/$/, "") + name || "/",
         style,
-        answer,
+        respond,
       })),
     };
   };

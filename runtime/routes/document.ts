@@ -1,6 +1,5 @@
 import { baseOf } from "../core/dispatch.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { FeatureMaker, Answer, Encoder } from "../core/types.ts";
+import type { Encoder, FeatureMaker, HttpResponse, Scope } from "../core/types.ts";
 
 export interface DocumentSettings {
   readonly path: string;
@@ -21,11 +20,11 @@ function withServer(text: string, url: string, isYaml: boolean): string {
   return isYaml ? `${text}${servers}\n` : `${text.slice(0, -1)},${servers}}`;
 }
 
-export async function documentAnswer(
+export async function documentResponse(
   { load, format, hasServers }: DocumentSource,
-  { host, request }: Exchange,
-): Promise<Answer> {
-  const url = hasServers ? "" : baseOf(host, request.mount);
+  { app, request }: Scope,
+): Promise<HttpResponse> {
+  const url = hasServers ? "" : baseOf(app, request.mount);
   const { document: plain } = await load();
   const text = url === "" ? plain : withServer(plain, url, format === "yaml");
   if (typeof format !== "string")
@@ -39,8 +38,6 @@ export async function documentAnswer(
 
 export function document({ path }: DocumentSettings, source: DocumentSource): FeatureMaker {
   return ({ style }) => ({
-    routes: [
-      { method: "GET", path, style, answer: (exchange) => documentAnswer(source, exchange) },
-    ],
+    routes: [{ method: "GET", path, style, respond: (scope) => documentResponse(source, scope) }],
   });
 }

@@ -1,12 +1,10 @@
 // Folders whose files are served as they are.
 
 import { statSync } from "node:fs";
-import { pathOf } from "../core/dispatch.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { FeatureMaker, Answer } from "../core/types.ts";
+import type { FeatureMaker, HttpResponse, Scope } from "../core/types.ts";
 import { fileAt, notFound } from "../downloads/content.ts";
 import { transfer, typeByName } from "../downloads/transfer.ts";
-import { percentDecode } from "../http/router.ts";
+import { pathOf, percentDecode } from "../http/router.ts";
 
 interface Folder {
   /** With no slash at its end. */
@@ -20,14 +18,14 @@ interface Folder {
 
 export type FoldersSettings = readonly Folder[];
 
-async function answerFrom(
+async function serveFrom(
   { path: base, dir, maxAge, immutable, index }: Folder,
-  exchange: Exchange,
-): Promise<Answer> {
+  scope: Scope,
+): Promise<HttpResponse> {
   const {
     request,
     context: { res },
-  } = exchange;
+  } = scope;
   const path = pathOf(request);
   const parts = path.slice(base.length).split("/").map(percentDecode);
   if (!parts.every((part) => typeof part === "string" && !/[\\/]/.test(part))) throw notFound();
@@ -45,17 +43,17 @@ async function answerFrom(
     }
   }
   if (content === "folder") throw notFound();
-  const answer = await transfer(
+  const response = await transfer(
     content,
     typeByName(content.name) ?? "application/octet-stream",
     200,
-    exchange,
+    scope,
   );
   res.setHeader(
     "cache-control",
     `public, max-age=${Math.floor(maxAge / 1000)}${immutable ? ", immutable" : ""}`,
   );
-  return answer;
+  return response;
 }
 
 export function folders(settings: FoldersSettings): FeatureMaker {
@@ -71,9 +69,7 @@ export function folders(settings: FoldersSettings): FeatureMaker {
           method === "GET" || method === "HEAD"
             ? longestFirst.find((one) => `${path}/`.startsWith(`${one.path}/`))
             : undefined;
-        return (
-          folder && { method, path, style, answer: (exchange) => answerFrom(folder, exchange) }
-        );
+        return folder && { method, path, style, respond: (scope) => serveFrom(folder, scope) };
       },
     };
   };

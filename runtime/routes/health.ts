@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { FeatureMaker, Host, Resource } from "../core/types.ts";
+import type { AppContext, BuiltInRoute, FeatureMaker } from "../core/types.ts";
 
 export interface HealthSettings {
   readonly live: string;
@@ -7,12 +7,12 @@ export interface HealthSettings {
 }
 
 /** A probe that takes longer has failed. */
-const PATIENCE_MS = 2000;
+const PROBE_TIMEOUT_MS = 2000;
 
-async function isReady({ probes, log }: Host): Promise<boolean> {
+async function isReady({ probes, log }: AppContext): Promise<boolean> {
   try {
     const verdicts = Promise.all(probes.map((probe) => probe()));
-    return (await Promise.race([verdicts, sleep(PATIENCE_MS, [false], { ref: false })])).every(
+    return (await Promise.race([verdicts, sleep(PROBE_TIMEOUT_MS, [false], { ref: false })])).every(
       Boolean,
     );
   } catch (err) {
@@ -22,13 +22,13 @@ async function isReady({ probes, log }: Host): Promise<boolean> {
 }
 
 export function health({ live, ready }: HealthSettings): FeatureMaker {
-  return (host) => {
-    const route = (path: string, isWell: () => boolean | Promise<boolean>): Resource => ({
+  return (app) => {
+    const route = (path: string, isWell: () => boolean | Promise<boolean>): BuiltInRoute => ({
       method: "GET",
       path,
-      style: host.style,
+      style: app.style,
       quiet: true,
-      async answer({ context }) {
+      async respond({ context }) {
         const well = await isWell();
         context.res.setHeader("cache-control", "no-store");
         return {
@@ -39,7 +39,7 @@ export function health({ live, ready }: HealthSettings): FeatureMaker {
       },
     });
     return {
-      routes: [route(live, () => true), route(ready, () => !host.closing && isReady(host))],
+      routes: [route(live, () => true), route(ready, () => !app.closing && isReady(app))],
     };
   };
 }

@@ -1,7 +1,20 @@
-import { HttpError, contentError } from "../core/errors.ts";
-import type { Encoder, UserFormatter } from "../core/types.ts";
-import { type Decoder, survey } from "../http/body.ts";
-import { parseMediaType, decodeText } from "../http/content-type.ts";
+import { contentError, HttpError } from "../core/errors.ts";
+import type { Encoder } from "../core/types.ts";
+import { checkDepth, type Decoder } from "../http/body.ts";
+import { decodeText, parseMediaType } from "../http/content-type.ts";
+
+export interface RequestBody {
+  readonly bytes: Uint8Array;
+  /** The bytes as text, in the charset that the request names. */
+  text(): string;
+}
+
+/** A formatter of the user's own. `options` come from the config. */
+export interface UserFormatter<Options> {
+  encode(value: unknown, options: Options): string | Uint8Array;
+  /** Throw on a body that does not parse: the client gets a 400. */
+  decode(body: RequestBody, options: Options): unknown;
+}
 
 interface Settings<Options> {
   readonly name: string;
@@ -32,7 +45,7 @@ export function userFormatter<Options>(
         // A parser's own message tends to quote the body.
         throw error instanceof HttpError ? error : contentError(`malformed ${name}`);
       }
-      survey(value, limits.depth);
+      checkDepth(value, limits.depth);
       return value;
     },
   };

@@ -1,5 +1,15 @@
-import type { Wrapper, UserWrapper } from "../core/types.ts";
-import { type Step, checked, outputCheck } from "../validation/check.ts";
+import type { BaseContext, Failure, Middleware, Wrapper } from "../core/types.ts";
+import { wrapWith } from "../middleware/around.ts";
+import { checked, outputCheck, type Step } from "../validation/check.ts";
+
+/** A wrapper of the user's own. `response` is the checked value that stands for `$response`. */
+export interface UserWrapper<Success, ClientError, ServerError, Context = BaseContext> {
+  success(response: unknown, context: Context): Success;
+  clientError(failure: Failure, context: Context): ClientError;
+  serverError(failure: Failure, context: Context): ServerError;
+  /** Runs in place of the handler. `next` runs the handler; return what it gives. */
+  around?(context: Context, next: () => Promise<unknown>): unknown;
+}
 
 interface Shapes {
   readonly coerce: boolean;
@@ -10,12 +20,15 @@ interface Shapes {
 }
 
 /** Holds what a user's wrapper returns to the schemas that the config gives it. */
-export function userWrapper(user: UserWrapper<unknown, unknown, unknown>, shapes: Shapes): Wrapper {
+export function userWrapper(
+  user: UserWrapper<unknown, unknown, unknown>,
+  shapes: Shapes,
+): Wrapper & Middleware {
   return {
     maxFaults: 20,
     unsupportedType: 400,
     invalidStatus: shapes.invalidStatus,
-    ...(user.around && { around: user.around.bind(user) }),
+    ...(user.around && { wrapHandler: wrapWith(user.around.bind(user)) }),
 
     wrap(value, context, copy) {
       const check = outputCheck(shapes.coerce);

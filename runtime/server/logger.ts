@@ -1,35 +1,54 @@
-import { destination, pino, stdSerializers, type DestinationStream, type Logger } from "pino";
-import type { LogSettings } from "../core/types.ts";
+import {
+  destination,
+  pino,
+  stdSerializers,
+  type Bindings,
+  type ChildLoggerOptions,
+  type DestinationStream,
+  type Logger,
+} from "pino";
+import type { BaseConfig } from "../core/types.ts";
 
+/** `_header` and `rawHeaders` are where node:http keeps all headers of a message as text. */
 const SECRET =
-  /authorization|cookie|passw(?:or)?d|secret|token$|credential|(?:api|[-_])key$|^session$/i;
+  /authorization|cookie|passw(?:or)?d|secret|token$|credential|(?:api|[-_])key$|^(?:session|_header|rawHeaders)$/i;
 const DEEPEST = 6;
 
+function fieldsOf(value: object): unknown {
+  if (value instanceof Error) return { ...stdSerializers.err(value) };
+  const { toJSON } = value as { toJSON?: unknown };
+  return typeof toJSON === "function" ? toJSON.call(value) : value;
+}
+
 /** Keeps a secret out of the log however it is nested or spelled. */
-function scrubbed(value: unknown, names: readonly string[], depth = 0): unknown {
-  if (
-    typeof value !== "object" ||
-    value === null ||
-    value instanceof Error ||
-    value instanceof Date
-  )
-    return value;
+function redacted(value: unknown, names: readonly string[], depth = 0): unknown {
+  if (typeof value !== "object" || value === null || value instanceof Date) return value;
   if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
-  if (depth === DEEPEST) return "[nested]";
-  if (Array.isArray(value)) return value.map((item) => scrubbed(item, names, depth + 1));
-  const entries = Object.entries(
-    "toJSON" in value && typeof value.toJSON === "function"
-      ? (Object((value.toJSON as () => unknown)()) as object)
-      : value,
-  );
+  if (depth >= DEEPEST) return "[nested]";
+  const fields = fieldsOf(value);
+  if (typeof fields !== "object" || fields === null) return fields;
+  if (Array.isArray(fields)) return fields.map((item) => redacted(item, names, depth + 1));
   return Object.fromEntries(
-    entries.map(([name, field]) => [
+    Object.entries(fields).map(([name, field]) => [
       name,
       SECRET.test(name) || names.includes(name.toLowerCase())
         ? "[redacted]"
-        : scrubbed(field, names, depth + 1),
+        : redacted(field, names, depth + 1),
     ]),
   );
+}
+
+/** pino gives a child's bindings to no formatter of its parent. Children inherit these methods. */
+function withRedactedBindings(logger: Logger, redact: (fields: object) => Bindings): Logger {
+  const plain = Object.getPrototypeOf(logger) as Logger;
+  return Object.assign(logger, {
+    child(this: Logger, bindings: Bindings, options?: ChildLoggerOptions): unknown {
+      return plain.child.bind(this)(redact(bindings), options);
+    },
+    setBindings(this: Logger, bindings: Bindings): void {
+      plain.setBindings.call(this, redact(bindings));
+    },
+  });
 }
 
 interface Line {
@@ -52,21 +71,36 @@ function readable(line: string): string {
   return `${[`${new Date(time).toTimeString().slice(0, 8)} ${name.padEnd(5)} ${text}${pairs.join("")}`, ...frames].join("\n")}\n`;
 }
 
-export function createLogger({ level, file, secrets = [] }: LogSettings, mode: string): Logger {
+export function createLogger(
+  { level, file, secrets = [] }: BaseConfig["log"],
+  mode: string,
+): Logger {
   const forPeople = mode === "development" && !file;
   let stream: DestinationStream | undefined;
   if (file) stream = destination({ dest: file, mkdir: true, sync: true });
   else if (forPeople) stream = { write: (line) => process.stdout.write(readable(line)) };
-  return pino(
+  const redact = (fields: object): Bindings => redacted(fields, secrets) as Bindings;
+  const logger = pino(
     {
       level,
       ...(forPeople && { base: null }),
-      formatters: { log: (fields) => scrubbed(fields, secrets) as Record<string, unknown> },
-      serializers: {
-        err: (error: unknown) =>
-          scrubbed(error instanceof Error ? { ...stdSerializers.err(error) } : error, secrets),
+      formatters: { log: redact },
+      // The formatter has turned each error into its fields.
+      serializers: { err: (fields: unknown) => fields },
+      hooks: {
+        /** An object may also stand for a `%o` in the message. */
+        logMethod(given, write) {
+          const first = typeof given[0] === "string" ? 1 : 2;
+          const safe = given.map((one, at) =>
+            at >= first && typeof one === "object" && !(one instanceof Error)
+              ? redacted(one, secrets)
+              : one,
+          );
+          write.apply(this, safe as typeof given);
+        },
       },
     },
     stream,
   );
+  return withRedactedBindings(logger, redact);
 }

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { lstatSync, rmSync } from "node:fs";
 import { connect } from "node:net";
 import type { FeatureMaker } from "../core/types.ts";
+import type { ServerFeature } from "./server.ts";
 
 /** The path of a Unix socket. */
 export type SocketSettings = string;
@@ -18,6 +19,6 @@ async function removeIfDead(path: string): Promise<void> {
   }
 }
 
-export function socket(path: SocketSettings): FeatureMaker {
-  return () => ({ place: () => removeIfDead(path).then(() => ({ path })) });
+export function socket(path: SocketSettings): FeatureMaker<ServerFeature> {
+  return () => ({ socketPath: () => removeIfDead(path).then(() => path) });
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
 import type { FeatureMaker } from "../core/types.ts";
+import type { ServerFeature } from "./server.ts";
 
 /** The paths of PEM files. */
 export interface TlsSettings {
@@ -8,7 +9,7 @@ export interface TlsSettings {
   readonly key: string;
 }
 
-export function tls({ cert, key }: TlsSettings): FeatureMaker {
+export function tls({ cert, key }: TlsSettings): FeatureMaker<ServerFeature> {
   return ({ config }) => ({
     createServer(options, listener) {
       try {

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { FeatureMaker } from "../core/types.ts";
+import type { ServerFeature } from "./server.ts";
 
 /** How many processes serve. */
 export type WorkersSettings = number;
@@ -11,19 +12,22 @@ export type WorkersSettings = number;
 const RETRY_MS = 1000;
 
 /** What a worker gets beyond its time to drain, before it is killed. */
-const LAST_WORDS_MS = 5000;
+const EXIT_GRACE_MS = 5000;
+
+/** A worker says so itself: the cluster's `listening` also fires for a port that a service opens. */
+const READY = "whelk:ready";
 
 class Supervisor {
   private readonly serving = new Set<Worker>();
   private readonly log: Logger;
-  private readonly patience: number;
+  private readonly killAfter: number;
   private isStopping = false;
   /** Starts and restarts wait for each other. */
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(log: Logger, drain: number) {
     this.log = log;
-    this.patience = drain + LAST_WORDS_MS;
+    this.killAfter = drain + EXIT_GRACE_MS;
   }
 
   run(count: number): void {
@@ -43,13 +47,17 @@ class Supervisor {
     this.queue = this.queue.then(job);
   }
 
-  /** False if the worker ended before it listened. */
+  /** False if the worker ended before it was ready. */
   private fork(): Promise<boolean> {
     if (this.isStopping) return Promise.resolve(false);
     const worker = cluster.fork();
     return new Promise((resolve) => {
       worker.on("error", (err) => this.log.warn({ err }, "A worker cannot be reached"));
-      worker.once("listening", () => resolve(this.serving.add(worker).has(worker)));
+      worker.on("message", (message) => {
+        if (message !== READY) return;
+        this.serving.add(worker);
+        resolve(true);
+      });
       worker.once("exit", (code, signal) => {
         resolve(false);
         if (!this.serving.delete(worker) || this.isStopping) return;
@@ -69,13 +77,13 @@ class Supervisor {
   private async retire(worker: Worker): Promise<void> {
     this.serving.delete(worker);
     if (worker.isDead()) return;
-    const deadline = setTimeout(() => worker.process.kill("SIGKILL"), this.patience);
+    const deadline = setTimeout(() => worker.process.kill("SIGKILL"), this.killAfter);
     worker.process.kill("SIGTERM");
     await once(worker.process, "exit");
     clearTimeout(deadline);
   }
 
-  /** A worker goes only once its successor listens, so code that cannot start stops nothing. */
+  /** A worker goes only once its successor is ready, so code that cannot start stops nothing. */
   private async restart(): Promise<void> {
     for (const old of [...this.serving]) {
       if (!this.serving.has(old)) continue;
@@ -100,7 +108,7 @@ class Supervisor {
   }
 }
 
-export function workers(count: WorkersSettings): FeatureMaker {
+export function workers(count: WorkersSettings): FeatureMaker<ServerFeature> {
   return ({ log, config }) => ({
     supervise() {
       if (cluster.isPrimary) new Supervisor(log, config.timeouts.drain).run(count);
@@ -108,5 +116,6 @@ export function workers(count: WorkersSettings): FeatureMaker {
       else process.on("SIGHUP", () => undefined);
       return cluster.isPrimary;
     },
+    ready: () => void cluster.worker?.send(READY),
   });
 }

@@ -1,8 +1,16 @@
+// Services: made once for the app, or once for each request.
+
 import type { Logger } from "pino";
-import { within } from "../core/async.ts";
-import { HttpError } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { Feature, FeatureMaker, Host, Answer, Awaitable } from "../core/types.ts";
+import { attempt, awaitable, withTimeout, type Awaitable } from "../core/async.ts";
+import { BuiltInError, HttpError } from "../core/errors.ts";
+import type {
+  AppContext,
+  Feature,
+  FeatureMaker,
+  HttpResponse,
+  Scope,
+  Stage,
+} from "../core/types.ts";
 
 /** `ok` tells whether the request succeeded. For a service of the app it is always true. */
 export interface Ending {
@@ -36,137 +44,94 @@ export interface Declared {
   readonly perRequest?: true;
 }
 
+type Services = Record<string, unknown>;
+
 /** A service that hangs must not keep the process, or the other services, from ending. */
 const CLOSING_MS = 4000;
 
-type Open = readonly [Declared, unknown];
+/** What the app's options put in its place. That is neither made nor closed. */
+function replacementOf({ name }: Declared, { options }: AppContext): unknown {
+  return new Map(Object.entries(options.services ?? {})).get(name) ?? undefined;
+}
 
-function provide(services: object, name: string, get: () => unknown): void {
+/** An unfilled stub fails the requests that use it, and no others. Tells whether it is one. */
+function standInForStub(error: unknown, name: string, services: object): boolean {
+  if (!(error instanceof HttpError && error.status === 501)) return false;
+  const get = (): never => {
+    const cause = new Error(`The service ${name} is an unfilled stub`);
+    throw new BuiltInError(501, undefined, { cause });
+  };
   Object.defineProperty(services, name, { get, enumerable: true, configurable: true });
+  return true;
 }
 
-/** Makes each service in turn, and notes in `open` those that must be closed. */
-async function create(
-  declared: readonly Declared[],
-  context: object,
-  services: object,
-  host: Host,
-  open: Open[],
-): Promise<void> {
-  const replacements = new Map(Object.entries(host.options.services ?? {}));
-  for (const one of declared) {
-    const { name, service, options } = one;
-    try {
-      const instance: unknown =
-        replacements.get(name) ??
-        (await service.create({ ...context, services, options } as never));
-      Object.defineProperty(services, name, {
-        value: instance,
-        enumerable: true,
-        configurable: true,
-      });
-      if (!replacements.has(name)) open.push([one, instance]);
-    } catch (cause) {
-      const isUnfilled = cause instanceof HttpError && cause.status === 501;
-      if (!isUnfilled)
-        throw one.perRequest ? cause : new Error(`the service ${name} failed`, { cause });
-      // An unfilled stub fails the requests that use it, and no others.
-      provide(services, name, () => {
-        throw new HttpError(501, undefined, {
-          cause: new Error(`The service ${name} is an unfilled stub`),
-        });
-      });
+/** Opens one service of the request before `next`. The scope closes it as it settles. */
+function opening(declared: Declared, app: AppContext, next: Stage): Stage {
+  const { name, service, options } = declared;
+  const replacement = replacementOf(declared, app);
+  const create: Stage<unknown> = ({ context }) =>
+    replacement ?? awaitable(service.create(Object.assign({ options }, context) as never));
+  const provide = (instance: unknown, scope: Scope): Awaitable<HttpResponse> => {
+    (scope.context.services as Services)[name] = instance;
+    if (replacement === undefined)
+      scope.onSettle((ok) => service.close?.(instance as never, { ok }));
+    return next(scope);
+  };
+  const skipStub = (error: unknown, scope: Scope): Awaitable<HttpResponse> => {
+    if (!standInForStub(error, name, scope.context.services)) throw error;
+    return next(scope);
+  };
+  return (scope) => {
+    scope.throwIfCutOff();
+    const { context } = scope;
+    if (context.services === app.services) context.services = Object.create(app.services) as object;
+    return attempt(create, scope, provide, skipStub);
+  };
+}
+
+export function services(all: readonly Declared[]): FeatureMaker {
+  return (app): Feature => {
+    const { settings, log, mode, services } = app;
+    const open: (Declared & { instance: never })[] = [];
+
+    async function start(declared: Declared): Promise<void> {
+      const { name, service, options } = declared;
+      const replacement = replacementOf(declared, app);
+      try {
+        const context = { settings, log, mode, services, options };
+        const value: unknown = replacement ?? (await service.create(context as never));
+        Object.defineProperty(services, name, { value, enumerable: true, configurable: true });
+        if (replacement === undefined) open.push({ ...declared, instance: value as never });
+      } catch (cause) {
+        if (!standInForStub(cause, name, services))
+          throw new Error(`the service ${name} failed`, { cause });
+      }
     }
-  }
-}
 
-/** Closes all in reverse order, and gives what they threw. */
-async function close(open: Open[], ok: boolean): Promise<unknown[]> {
-  const errors: unknown[] = [];
-  for (const [{ service }, instance] of open.splice(0).reverse()) {
-    try {
-      await service.close?.(instance as never, { ok: ok && errors.length === 0 });
-    } catch (error) {
-      errors.push(error);
+    async function close({ name, service, instance }: (typeof open)[number]): Promise<void> {
+      try {
+        await service.close?.(instance, { ok: true });
+      } catch (err) {
+        log.error({ err }, "The service %s could not be closed", name);
+      }
     }
-  }
-  return errors;
-}
 
-/** A commit that fails must change the answer, so services are closed before it is sent. */
-async function scoped(
-  declared: readonly Declared[],
-  exchange: Exchange,
-  next: () => Promise<Answer>,
-): Promise<Answer> {
-  // The database opens its own scope, around that of the user's services.
-  const { context, host, conclude: outer } = exchange;
-  const open: Open[] = [];
-  let isOver = false;
-  const cut = (): void => void exchange.conclude?.(false);
-
-  async function conclude(ok: boolean): Promise<void> {
-    if (isOver) return;
-    isOver = true;
-    host.underway.cuts.delete(cut);
-    const errors = await close(open, ok);
-    await outer?.(ok && errors.length === 0).catch((error: unknown) => errors.push(error));
-    host.underway.remove();
-    errors.slice(ok ? 1 : 0).forEach((error) => exchange.report(error));
-    if (!ok || errors.length === 0) return;
-    exchange.dropHeaders();
-    throw errors[0];
-  }
-
-  host.underway.add();
-  exchange.conclude = conclude;
-  context.services = Object.create(context.services) as object;
-  try {
-    await create(declared, context, context.services, host, open);
-    host.underway.cuts.add(cut);
-    const answer = await next();
-    exchange.throwIfCut();
-    if (!answer.isLive) await conclude(answer.status < 400);
-    return answer;
-  } catch (error) {
-    await conclude(false);
-    throw error;
-  }
-}
-
-export function services(declared: readonly Declared[]): FeatureMaker {
-  return (host): Feature => {
-    const { settings, log, mode } = host;
-    const open: Open[] = [];
-    const perRequest = declared.filter((one) => one.perRequest);
-    host.probes.push(async () => {
-      const verdicts = await Promise.all(
-        open.map(async ([{ service }, instance]) => await service.ready?.(instance as never)),
-      );
-      return !verdicts.includes(false);
+    app.probes.push(async () => {
+      const verdicts = open.map(async ({ service, instance }) => await service.ready?.(instance));
+      return !(await Promise.all(verdicts)).includes(false);
     });
     return {
-      start: () =>
-        create(
-          declared.filter((one) => !one.perRequest),
-          { settings, log, mode },
-          host.services,
-          host,
-          open,
-        ),
+      async start() {
+        for (const one of all) if (!one.perRequest) await start(one);
+      },
       async stop() {
         for (const one of open.splice(0).reverse()) {
-          const { name } = one[0];
-          const closing = close([one], true).then((errors) =>
-            errors.forEach((err) => log.error({ err }, "The service %s could not be closed", name)),
-          );
-          if (!(await within(Math.min(CLOSING_MS, host.config.timeouts.drain), closing)))
-            log.error("The service %s did not close in time", name);
+          if (!(await withTimeout(Math.min(CLOSING_MS, app.config.timeouts.drain), close(one))))
+            log.error("The service %s did not close in time", one.name);
         }
       },
-      ...(perRequest.length > 0 && {
-        inner: (exchange, next) => scoped(perRequest, exchange, next),
-      }),
+      wrapValidated: (next) =>
+        all.reduceRight((rest, one) => (one.perRequest ? opening(one, app, rest) : rest), next),
     };
   };
 }

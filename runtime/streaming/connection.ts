@@ -1,10 +1,10 @@
 import type { RawData, WebSocket } from "ws";
-import { HttpError, phraseOf, isAbort } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
+import { HttpError, isAbort, phraseOf } from "../core/errors.ts";
+import type { Scope } from "../core/types.ts";
 import { jsonDecoder } from "../http/json-decoder.ts";
-import { checked, outputCheck, Check, type Step } from "../validation/check.ts";
-import { messageOf } from "../validation/faults.ts";
+import { Check, checked, outputCheck, type Step } from "../validation/check.ts";
 import { toJson } from "../validation/json-text.ts";
+import { messageOf } from "../validation/request.ts";
 import { DEFAULT_HEARTBEAT_MS } from "./item-stream.ts";
 
 /** A WebSocket, as its handler has it. To iterate gives the checked messages, until it closes. */
@@ -43,7 +43,7 @@ function fitted(reason: string): string {
 }
 
 export class Connection implements Socket<unknown, unknown> {
-  readonly #exchange: Exchange;
+  readonly #scope: Scope;
   readonly #steps: Steps;
   readonly #onUse: () => void;
   readonly #waiting: unknown[] = [];
@@ -55,12 +55,12 @@ export class Connection implements Socket<unknown, unknown> {
   #isClosed = false;
   #hasFailed = false;
 
-  constructor(exchange: Exchange, steps: Steps, onUse: () => void) {
-    this.#exchange = exchange;
+  constructor(scope: Scope, steps: Steps, onUse: () => void) {
+    this.#scope = scope;
     this.#steps = steps;
     this.#onUse = onUse;
     this.#opened = new Promise((resolve) => (this.#open = resolve));
-    exchange.defer(() => {
+    scope.onClose(() => {
       this.#hasFailed ||= !this.#isAttached;
       this.#open(undefined);
       this.#stop();
@@ -79,7 +79,7 @@ export class Connection implements Socket<unknown, unknown> {
     } = this.#steps;
     let text: string;
     try {
-      text = toJson(checked(step, message, outputCheck(this.#exchange.host.coerce), "Message"));
+      text = toJson(checked(step, message, outputCheck(this.#scope.app.coerce), "Message"));
     } catch (error) {
       return this.fail(error);
     }
@@ -118,7 +118,7 @@ export class Connection implements Socket<unknown, unknown> {
   /** An `HttpError` closes with its status added to 4000, the range that is left to applications. */
   fail(error: unknown): void {
     this.#hasFailed = true;
-    if (!(this.#isClosed && isAbort(error))) this.#exchange.report(error);
+    if (!(this.#isClosed && isAbort(error))) this.#scope.logError(error);
     if (error instanceof HttpError)
       this.close(4000 + error.status, error.hint ?? phraseOf(error.status));
     else this.close(CLOSE.failed, phraseOf(500));
@@ -131,7 +131,7 @@ export class Connection implements Socket<unknown, unknown> {
       if (!isAlive && !ws.isPaused) ws.terminate();
       isAlive = false;
       ws.ping();
-    }, this.#exchange.host.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
+    }, this.#scope.app.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
     ws.on("pong", () => (isAlive = true));
     ws.on("close", () => clearInterval(timer));
     // It has already told the client what was wrong with its frame.
@@ -146,7 +146,7 @@ export class Connection implements Socket<unknown, unknown> {
   }
 
   #receive(data: RawData, isBinary: boolean): void {
-    const { host, request } = this.#exchange;
+    const { app, request } = this.#scope;
     const { receive } = this.#steps;
     if (!receive) return this.close(CLOSE.refused, "This socket takes no messages");
     if (isBinary) return this.close(CLOSE.notText, "A message must be JSON text");
@@ -156,7 +156,7 @@ export class Connection implements Socket<unknown, unknown> {
     } catch (error) {
       return this.close(CLOSE.malformed, (error as Error).message);
     }
-    const check = new Check("input", host.coerce, 1);
+    const check = new Check("input", app.coerce, 1);
     try {
       value = receive(value, check, undefined);
     } catch (error) {

@@ -1,12 +1,11 @@
 // Server-sent events.
 
-import { HttpError, failure } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { Layer, Render } from "../core/types.ts";
+import { failure, HttpError } from "../core/errors.ts";
+import type { Middleware, Scope, Serializer } from "../core/types.ts";
 import { checked, outputCheck, ResponseError, type Step } from "../validation/check.ts";
 import { toJson } from "../validation/json-text.ts";
 import { isObject } from "../validation/objects.ts";
-import { DEFAULT_HEARTBEAT_MS, Flow, lasting } from "./item-stream.ts";
+import { DEFAULT_HEARTBEAT_MS, ItemStream } from "./item-stream.ts";
 
 export interface ServerEvent<Name, Data> {
   readonly event: Name;
@@ -15,13 +14,14 @@ export interface ServerEvent<Name, Data> {
   readonly id?: string | number | bigint | undefined;
 }
 
-export const resumable: Layer = (exchange, next) => {
-  // A header's bytes are read as Latin-1, but a client sends the id as UTF-8.
-  const given = exchange.request.header("last-event-id");
-  Object.assign(exchange.context, {
-    lastEventId: given ? Buffer.from(given, "latin1").toString() : undefined,
-  });
-  return lasting(exchange, next);
+export const resumable: Middleware = {
+  wrapRequest: (next) => (scope) => {
+    // A header's bytes are read as Latin-1, but a client sends the id as UTF-8.
+    const given = scope.request.header("last-event-id");
+    const lastEventId = given ? Buffer.from(given, "latin1").toString() : undefined;
+    Object.assign(scope.context, { lastEventId });
+    return next(scope);
+  },
 };
 
 function idLine(id: unknown): string {
@@ -33,45 +33,45 @@ function idLine(id: unknown): string {
   return `id: ${text}\n`;
 }
 
-function eventText(item: unknown, steps: ReadonlyMap<unknown, Step>, { host }: Exchange): string {
+function eventText(item: unknown, steps: ReadonlyMap<unknown, Step>, { app }: Scope): string {
   const { event, data, id } = isObject(item) ? item : {};
   const step = steps.get(event);
   if (!step) throw new ResponseError(`An event must be one of ${[...steps.keys()].join(", ")}`);
   const name = String(event);
-  return `event: ${name}\n${idLine(id)}data: ${toJson(checked(step, data, outputCheck(host.coerce), `Event ${name}`))}\n\n`;
+  return `event: ${name}\n${idLine(id)}data: ${toJson(checked(step, data, outputCheck(app.coerce), `Event ${name}`))}\n\n`;
 }
 
-function errorText(error: unknown, { style, context }: Exchange): string {
+function errorText(error: unknown, { route, context }: Scope): string {
   const told = error instanceof HttpError ? failure(error.status, error.hint) : failure(500);
   let data: unknown = { error: told.message };
   try {
-    data = style.wrapper.fail(told, context);
+    data = route.style.wrapper.fail(told, context);
   } catch {
     // The first failure is logged, and is the one that matters.
   }
   return `event: error\ndata: ${toJson(data)}\n\n`;
 }
 
-export function events(declared: Readonly<Record<string, Step>>): Render {
+export function events(declared: Readonly<Record<string, Step>>): Serializer {
   const steps = new Map(Object.entries(declared));
-  return async (value, status, exchange) => {
-    const { host, context } = exchange;
-    const flow = new Flow(value, status, exchange, {
-      text: (item) => eventText(item, steps, exchange),
-      failed: (error) => errorText(error, exchange),
+  return async (value, status, scope) => {
+    const { app, context } = scope;
+    const stream = new ItemStream(value, status, scope, {
+      text: (item) => eventText(item, steps, scope),
+      failed: (error) => errorText(error, scope),
       // An EventSource passes over a comment, and reconnects to another server.
-      farewell: ":closing\n\n",
+      onShutdown: ":closing\n\n",
     });
-    const { out } = flow;
-    const body = await flow.body();
+    const { out } = stream;
+    const body = await stream.body();
     const beat = (): unknown => out.writable && !out.writableNeedDrain && out.write(":\n\n");
-    const timer = setInterval(beat, host.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
-    const rest = (): void => clearInterval(timer);
-    exchange.defer(rest);
-    void flow.ended.then(rest);
+    const timer = setInterval(beat, app.config.timeouts.heartbeat ?? DEFAULT_HEARTBEAT_MS);
+    const stopBeating = (): void => clearInterval(timer);
+    scope.onClose(stopBeating);
+    void stream.ended.then(stopBeating);
     // Some servers and proxies send the head only with the first bytes.
     if (out.readableLength === 0) beat();
-    if (!context.res.values?.has("cache-control"))
+    if (context.res.get("cache-control") === undefined)
       context.res.setHeader("cache-control", "no-cache, no-transform");
     return { status, contentType: "text/event-stream; charset=utf-8", body, isLive: true };
   };

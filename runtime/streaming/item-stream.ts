@@ -1,27 +1,23 @@
 // A response that is written item by item, as a handler yields them.
 
 import { PassThrough } from "node:stream";
-import type { Layer } from "../core/types.ts";
+import { withTimeout } from "../core/async.ts";
+import { isAbort } from "../core/errors.ts";
+import type { Middleware, Scope } from "../core/types.ts";
 import { ResponseError } from "../validation/check.ts";
 import { Stream } from "./stream.ts";
-import { isAbort } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import { within } from "../core/async.ts";
-import { following } from "../core/signals.ts";
-import { linger } from "./linger.ts";
 
-/** So long the head of an answer waits, in case the handler fails before its first item. */
-export const PATIENCE_MS = 250;
+/** So long the head of a response waits, in case the handler fails before its first item. */
+export const FIRST_ITEM_MS = 250;
 
 export const DEFAULT_HEARTBEAT_MS = 15_000;
 
-/** Aborts the request's signal however the answer ends, so that a handler which waits can stop. */
-export const lasting: Layer = (exchange, next) => {
-  const { request } = exchange;
-  const controller = following(request.signal);
-  request.signal = controller.signal;
-  exchange.defer(() => controller.abort());
-  return next();
+/** Aborts the request's signal however the response ends, so that a handler which waits can stop. */
+export const abortOnClose: Middleware = {
+  wrapRequest: (next) => (scope) => {
+    scope.onClose(() => scope.abort());
+    return next(scope);
+  },
 };
 
 type Items = AsyncIterator<unknown> | Iterator<unknown>;
@@ -38,63 +34,60 @@ function iteratorOf(value: unknown): Items {
 export interface Format {
   /** Throws if the item breaks its schema. */
   text(item: unknown, index: number): string;
-  /** The last words after a failure. Without them, the answer is cut off. */
+  /** What ends the stream after a failure. Without it, the response is cut off. */
   failed?(error: unknown): string;
-  /** The last words of a server that closes. Without them, it waits for the end. */
-  readonly farewell?: string;
+  /** What ends the stream when the server closes. Without it, the server waits for the end. */
+  readonly onShutdown?: string;
 }
 
-export class Flow {
+export class ItemStream {
   readonly out = new PassThrough();
   /** Settles once the handler has ended, with its `finally`. */
   readonly ended: Promise<void>;
-  private readonly exchange: Exchange;
+  private readonly scope: Scope;
   private readonly format: Format;
   private readonly begun: Promise<void>;
   private isSent = false;
   /** The handler has run to its end, and its client was not told otherwise. */
   private isWhole = false;
 
-  constructor(value: unknown, status: number, exchange: Exchange, format: Format) {
+  constructor(value: unknown, status: number, scope: Scope, format: Format) {
     const items = iteratorOf(value);
-    this.exchange = exchange;
+    this.scope = scope;
     this.format = format;
-    let settle: { resolve(): void; reject(error: unknown): void };
-    this.begun = new Promise((resolve, reject) => (settle = { resolve, reject }));
-    this.ended = this.pump(items, () => settle.resolve())
+    let start: { resolve(): void; reject(error: unknown): void };
+    this.begun = new Promise((resolve, reject) => (start = { resolve, reject }));
+    this.ended = this.pump(items, () => start.resolve())
       .then(async () => {
         // The end of the stream tells the client that the commit has passed.
-        await exchange.conclude?.(this.isWhole && status < 400);
+        await scope.settle(this.isWhole && status < 400);
         this.out.end();
       })
       .catch(async (error: unknown) => {
-        await exchange.conclude?.(false);
+        await scope.settle(false);
         if (this.isSent) this.fail(error);
-        else settle.reject(error);
+        else start.reject(error);
       })
-      .finally(() => settle.resolve());
-    linger(exchange, this.ended, {
-      leave: () => this.leave(),
-      cut: () => this.out.destroy(),
-    });
+      .finally(() => start.resolve());
+    scope.onShutdown(() => this.endForShutdown());
   }
 
-  /** Rejects if the handler fails at once, when that can still be an answer of its own. */
+  /** Rejects if the handler fails at once, when that can still be a response of its own. */
   async body(): Promise<Stream> {
-    const stream = new Stream(this.out, this.exchange);
-    await within(PATIENCE_MS, this.begun);
+    const stream = new Stream(this.out, this.scope);
+    await withTimeout(FIRST_ITEM_MS, this.begun);
     this.isSent = true;
     // nginx would hold the items back.
-    this.exchange.context.res.setHeader("x-accel-buffering", "no");
+    this.scope.context.res.setHeader("x-accel-buffering", "no");
     return stream;
   }
 
   /** A client that is behind is not waited for. */
-  private leave(): void {
+  private endForShutdown(): void {
     const { out, format } = this;
-    if (format.farewell === undefined || this.isWhole || !out.writable) return;
-    const timer = setTimeout(() => out.destroy(), PATIENCE_MS);
-    out.once("close", () => clearTimeout(timer)).end(format.farewell);
+    if (format.onShutdown === undefined || this.isWhole || !out.writable) return;
+    const timer = setTimeout(() => out.destroy(), FIRST_ITEM_MS);
+    out.once("close", () => clearTimeout(timer)).end(format.onShutdown);
   }
 
   private async pump(items: Items, begin: () => void): Promise<void> {
@@ -128,9 +121,9 @@ export class Flow {
   }
 
   private fail(error: unknown): void {
-    const { out, exchange, format } = this;
-    if (isAbort(error) && exchange.request.signal.aborted) return void out.destroy();
-    exchange.report(error);
+    const { out, scope, format } = this;
+    if (isAbort(error) && scope.signal.aborted) return void out.destroy();
+    scope.logError(error);
     if (!out.writable) return;
     if (format.failed) return void out.end(format.failed(error));
     // The items before the failure go out first.

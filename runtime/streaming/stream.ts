@@ -1,7 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Readable } from "node:stream";
-import type { Streamed } from "../core/types.ts";
-import type { Exchange } from "../core/scope.ts";
+import type { Scope, StreamedBody } from "../core/types.ts";
 
 /** What was written still goes out, but the client sees that it is not the whole. */
 function cutOff(res: ServerResponse): void {
@@ -13,24 +12,24 @@ function cutOff(res: ServerResponse): void {
 const dropped = new FinalizationRegistry<Stream>((stream) => stream.cancel());
 
 /** A body that is read no faster than its client takes it. A failure is logged, and cuts it off. */
-export class Stream implements Streamed {
+export class Stream implements StreamedBody {
   readonly length: number | undefined;
   readonly finished: Promise<boolean>;
   private readonly source: Readable;
   /** It was cancelled before its end. */
   private isCut = false;
 
-  constructor(source: Readable, exchange: Exchange, length?: number) {
+  constructor(source: Readable, scope: Scope, length?: number) {
     this.source = source;
     this.length = length;
     this.finished = new Promise((resolve) =>
       source.once("close", () => resolve(source.readableEnded)),
     );
     source.on("error", (error) => {
-      if (!this.isCut) exchange.report(error);
+      if (!this.isCut) scope.logError(error);
     });
-    // Another answer may yet take the place of this one.
-    exchange.defer(() => this.cancel());
+    // Another response may yet take the place of this one.
+    scope.onClose(() => this.cancel());
   }
 
   cancel(): void {
@@ -55,7 +54,7 @@ export class Stream implements Streamed {
       start: (controller) => dropped.register(controller, this),
       pull: async (controller) => {
         const { done, value } = await chunks.next();
-        if (this.isCut) throw new Error("The answer was cut off");
+        if (this.isCut) throw new Error("The response was cut off");
         if (done) controller.close();
         else controller.enqueue(typeof value === "string" ? Buffer.from(value) : value);
       },

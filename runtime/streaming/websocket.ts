@@ -1,17 +1,23 @@
-// A request for a WebSocket goes the way of any other, and is upgraded where its answer would be sent.
+// A request for a WebSocket goes the way of any other, and is upgraded where its response would be sent.
 
 import type { ServerResponse } from "node:http";
 import { WebSocketServer } from "ws";
-import { IS_NODE } from "../adapters/node-internals.ts";
+import { detachParser, IS_NODE } from "../adapters/node-internals.ts";
 import { NodeRequest } from "../adapters/node.ts";
-import { within } from "../core/async.ts";
-import { failure } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { Endpoint, Layer, Render, Streamed, Incoming } from "../core/types.ts";
+import { withTimeout } from "../core/async.ts";
+import { failure, refuse } from "../core/errors.ts";
+import type {
+  Endpoint,
+  HttpResponse,
+  Incoming,
+  Middleware,
+  Scope,
+  Serializer,
+  StreamedBody,
+} from "../core/types.ts";
 import { isForeign } from "../middleware/origins.ts";
 import { CLOSE, Connection, type Steps } from "./connection.ts";
-import { lasting, PATIENCE_MS } from "./item-stream.ts";
-import { linger } from "./linger.ts";
+import { FIRST_ITEM_MS } from "./item-stream.ts";
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
@@ -29,54 +35,54 @@ function badHeaderOf(request: Incoming): string | undefined {
   return isList ? undefined : "Protocol";
 }
 
-/** Comes before the guards, which may read a cookie that another site has made the browser send. */
-export const upgradable: Layer = (exchange, next) => {
-  const { request, context, host } = exchange;
-  const refuse = (status: number, hint: string): ReturnType<Layer> =>
-    Promise.resolve(exchange.refusal(failure(status, hint)));
+function refuseHandshake(scope: Scope): HttpResponse | undefined {
+  const { request, headers, app } = scope;
   if (request.method !== "GET" || request.header("upgrade")?.toLowerCase() !== "websocket") {
-    context.res.setHeader("upgrade", "websocket");
-    return refuse(426, "This is a WebSocket");
+    headers.put("upgrade", "websocket");
+    return refuse(failure(426, "This is a WebSocket"), scope);
   }
   if (!(request instanceof NodeRequest && IS_NODE))
-    return refuse(501, "A WebSocket needs the server of Node");
+    return refuse(failure(501, "A WebSocket needs the server of Node"), scope);
   const bad = badHeaderOf(request);
   if (bad) {
-    context.res.setHeader("sec-websocket-version", "13");
-    return refuse(400, `Sec-WebSocket-${bad} is missing or malformed`);
+    headers.put("sec-websocket-version", "13");
+    return refuse(failure(400, `Sec-WebSocket-${bad} is missing or malformed`), scope);
   }
-  return isForeign(request, host)
-    ? refuse(403, "Cross-site request refused")
-    : lasting(exchange, next);
+  if (isForeign(request, app)) return refuse(failure(403, "Cross-site request refused"), scope);
+  return undefined;
+}
+
+/** Comes before the guards, which may read a cookie that another site has made the browser send. */
+export const upgradable: Middleware = {
+  wrapRequest: (next) => (scope) => refuseHandshake(scope) ?? next(scope),
 };
 
-class Upgrade implements Streamed {
+class Upgrade implements StreamedBody {
   readonly length = undefined;
   readonly finished: Promise<boolean>;
   private readonly connection: Connection;
-  private readonly exchange: Exchange;
+  private readonly scope: Scope;
   private finish: (whole: boolean) => void = () => undefined;
 
-  constructor(connection: Connection, exchange: Exchange) {
+  constructor(connection: Connection, scope: Scope) {
     this.connection = connection;
-    this.exchange = exchange;
+    this.scope = scope;
     this.finished = new Promise((resolve) => (this.finish = resolve));
   }
 
   pipe({ req }: ServerResponse): void {
-    const { request, context } = this.exchange;
+    const { request, headers } = this.scope;
     const { socket } = req;
     if (socket.destroyed) return this.cancel();
     socket.once("close", () => this.finish(true));
-    // What comes now is not for the parser of HTTP.
-    socket.removeAllListeners("data").removeAllListeners("end");
+    detachParser(socket);
     const server = new WebSocketServer({
       noServer: true,
       clientTracking: false,
       maxPayload: request.limits.body,
     });
     server.on("headers", (lines) => {
-      for (const [name, values] of Object.entries(context.res.outgoing(undefined)))
+      for (const [name, values] of Object.entries(headers.outgoing(undefined)))
         lines.push(...[values].flat().map((value) => `${name}: ${value}`));
     });
     server.handleUpgrade(req, socket, Buffer.alloc(0), (ws) => {
@@ -101,27 +107,25 @@ class Upgrade implements Streamed {
 export function websocket<Context>(
   handler: (context: Context) => unknown,
   steps: Steps,
-): Pick<Endpoint, "handler" | "status" | "outcomes"> {
-  const render: Render = async (_, status, exchange) => {
-    const { context } = exchange;
+): Pick<Endpoint, "handler" | "status" | "responses"> {
+  const serialize: Serializer = async (_, status, scope) => {
+    const { context } = scope;
     let use = (): void => undefined;
     const used = new Promise<void>((resolve) => (use = resolve));
-    const socket = new Connection(exchange, steps, use);
+    const socket = new Connection(scope, steps, use);
     const running = (async () => await handler(Object.assign(context, { socket }) as Context))();
-    await within(PATIENCE_MS, Promise.race([used, running]));
-    const ended = running
+    await withTimeout(FIRST_ITEM_MS, Promise.race([used, running]));
+    void running
       .then(async () => {
-        await exchange.conclude?.(!socket.hasFailed);
+        await scope.settle(!socket.hasFailed);
         socket.close();
       })
       .catch(async (error: unknown) => {
-        await exchange.conclude?.(false);
+        await scope.settle(false);
         socket.fail(error);
       });
-    linger(exchange, ended, {
-      leave: () => socket.close(CLOSE.goingAway, "The server is closing"),
-    });
-    return { status, contentType: undefined, body: new Upgrade(socket, exchange), isLive: true };
+    scope.onShutdown(() => socket.close(CLOSE.goingAway, "The server is closing"));
+    return { status, contentType: undefined, body: new Upgrade(socket, scope), isLive: true };
   };
-  return { handler: () => undefined, status: 101, outcomes: { 101: { render } } };
+  return { handler: () => undefined, status: 101, responses: { 101: { serialize } } };
 }

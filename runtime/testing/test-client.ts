@@ -1,11 +1,11 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
-import { isJson, essenceOf } from "../client/shape.ts";
+import { essenceOf, isJson } from "../client/shape.ts";
 import type { ClientOptions } from "../client/types.ts";
+import { messageWithCauses } from "../core/errors.ts";
+import type { App } from "../server/server.ts";
 import { toJson } from "../validation/json-text.ts";
-import type { App } from "../core/app.ts";
 import { Checks, type TestAnswer } from "./checks.ts";
 import { CookieJar } from "./jar.ts";
-import { storyOf } from "../core/errors.ts";
 
 export type TestOptions<Auth> = Pick<ClientOptions<Auth>, "headers" | "auth" | "formats">;
 
@@ -100,7 +100,7 @@ export function buildTestClient<Api, Services, Auth>(
     services: () =>
       app
         .services()
-        .catch((cause: unknown) => Promise.reject(new Error(storyOf(cause), { cause }))),
+        .catch((cause: unknown) => Promise.reject(new Error(messageWithCauses(cause), { cause }))),
     close: app.close,
   };
 }

@@ -1,20 +1,16 @@
-import type { BodyReader } from "../core/types.ts";
-import { mediaTypeOf } from "../http/body.ts";
 import { tooLarge } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
+import type { Scope } from "../core/types.ts";
+import { mediaTypeOf } from "../http/body.ts";
+import type { BodyReader } from "../validation/request.ts";
 import { chunksOf } from "./chunks.ts";
 import { Spool } from "./spool.ts";
 
-async function read(
-  exchange: Exchange,
-  limit: number,
-  keepsBytes: boolean,
-): Promise<File | undefined> {
-  const { request } = exchange;
+async function read(scope: Scope, limit: number, keepsBytes: boolean): Promise<File | undefined> {
+  const { request } = scope;
   if (Number(request.header("content-length")) > limit) throw tooLarge(limit);
   let size = 0;
   const type = mediaTypeOf(request).essence || "application/octet-stream";
-  const file = await new Spool(exchange).take(chunksOf(exchange, keepsBytes), "", type, (more) => {
+  const file = await new Spool(scope).take(chunksOf(scope, keepsBytes), "", type, (more) => {
     if ((size += more) > limit) throw tooLarge(limit);
   });
   return size === 0 ? undefined : file;
@@ -22,7 +18,5 @@ async function read(
 
 /** Reads a whole body as one file. */
 export function binary(maxSize?: number, keepsBytes = false): BodyReader {
-  return (exchange, accept, refuse) => {
-    read(exchange, maxSize ?? exchange.request.limits.body, keepsBytes).then(accept, refuse);
-  };
+  return (scope) => read(scope, maxSize ?? scope.request.limits.body, keepsBytes);
 }

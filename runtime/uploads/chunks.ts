@@ -2,9 +2,9 @@
 
 import { pipeline, Readable } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
-import { HttpError, contentError, tooLarge } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import { keepBytes } from "../http/body.ts";
+import { contentError, HttpError, tooLarge } from "../core/errors.ts";
+import type { Scope } from "../core/types.ts";
+import { keepBytes, withBody } from "../http/body.ts";
 import { unsupportedEncoding } from "../http/inflate.ts";
 
 const INFLATERS = new Map([
@@ -14,10 +14,8 @@ const INFLATERS = new Map([
   ["br", createBrotliDecompress],
 ]);
 
-async function* arriving(
-  { request, context }: Exchange,
-  keepsBytes: boolean,
-): AsyncGenerator<Uint8Array> {
+async function* arriving(scope: Scope, keepsBytes: boolean): AsyncGenerator<Uint8Array> {
+  const { request } = scope;
   if (!keepsBytes) {
     try {
       yield* request.chunks();
@@ -27,22 +25,16 @@ async function* arriving(
     return;
   }
   const { body: limit } = request.limits;
-  const bytes = await new Promise<Buffer | Error | undefined>((done) =>
-    request.readBytes(limit, done),
-  );
-  if (bytes instanceof Error) throw contentError("incomplete body");
+  const bytes = await withBody(request, limit, (whole) => whole);
   if (!bytes) throw tooLarge(limit);
-  keepBytes(request, context, bytes);
+  keepBytes(scope, bytes);
   yield bytes;
 }
 
 /** The chunks of a body, inflated. With `keepsBytes` it is read whole first, for `rawBody`. */
-export async function* chunksOf(
-  exchange: Exchange,
-  keepsBytes: boolean,
-): AsyncGenerator<Uint8Array> {
-  const encoding = exchange.request.header("content-encoding")?.trim().toLowerCase() || "identity";
-  const chunks = arriving(exchange, keepsBytes);
+export async function* chunksOf(scope: Scope, keepsBytes: boolean): AsyncGenerator<Uint8Array> {
+  const encoding = scope.request.header("content-encoding")?.trim().toLowerCase() || "identity";
+  const chunks = arriving(scope, keepsBytes);
   if (encoding === "identity") {
     yield* chunks;
     return;

@@ -1,11 +1,12 @@
 // The fields of a form, whichever way it is encoded.
 
-import { HttpError, contentError, tooDeep } from "../core/errors.ts";
+import { contentError, HttpError } from "../core/errors.ts";
 import type { Limits } from "../core/types.ts";
+import { tooDeep } from "../http/body.ts";
 import { jsonDecoder } from "../http/json-decoder.ts";
 import { addDeep, BRACKETS, pathOf } from "../http/query-objects.ts";
 import type { Decoded } from "../http/router.ts";
-import { wayTo } from "../validation/faults.ts";
+import { describeFault } from "../validation/check.ts";
 import { bare, type Fields } from "../validation/objects.ts";
 
 /** What reading must know of a declared field. */
@@ -72,7 +73,7 @@ export class Form {
     } catch (error) {
       if (!(error instanceof HttpError && error.message.endsWith("JSON"))) throw error;
       if (json === "maybe") return text;
-      throw contentError(wayTo({ path: [name], word: "malformed JSON" }));
+      throw contentError(describeFault({ path: [name], word: "malformed JSON" }));
     }
   }
 }

@@ -1,12 +1,11 @@
 import { isUtf8 } from "node:buffer";
 import type { Readable } from "node:stream";
 import { Busboy, type BusboyInstance } from "@fastify/busboy";
-import { HttpError, contentError, tooLarge } from "../core/errors.ts";
-import type { Exchange } from "../core/scope.ts";
-import type { BodyReader } from "../core/types.ts";
-import { MALFORMED } from "../validation/check.ts";
-import { wayTo } from "../validation/faults.ts";
+import { BuiltInError, contentError, tooLarge } from "../core/errors.ts";
+import type { Scope } from "../core/types.ts";
+import { describeFault, MALFORMED } from "../validation/check.ts";
 import type { Fields } from "../validation/objects.ts";
+import type { BodyReader } from "../validation/request.ts";
 import { chunksOf } from "./chunks.ts";
 import { Form, type FieldShape } from "./form.ts";
 import { Spool } from "./spool.ts";
@@ -32,7 +31,7 @@ function unescaped(name: string): string {
 
 /** The reading of one body. The first failure ends it. */
 class Reading {
-  private readonly exchange: Exchange;
+  private readonly scope: Scope;
   private readonly form: Form;
   private readonly spool: Spool;
   private readonly parts: Part[] = [];
@@ -44,19 +43,19 @@ class Reading {
   private failure: { error: unknown } | undefined;
   private wake: () => void = () => undefined;
 
-  constructor(exchange: Exchange, shapes: readonly FieldShape[]) {
-    const { limits } = exchange.request;
-    this.exchange = exchange;
+  constructor(scope: Scope, shapes: readonly FieldShape[]) {
+    const { limits } = scope.request;
+    this.scope = scope;
     this.form = new Form(shapes, limits);
-    this.spool = new Spool(exchange);
+    this.spool = new Spool(scope);
     // A limit that was raised for files must not let as much text into memory.
     this.textLimit = shapes.some(({ file }) => file)
-      ? Math.min(limits.body, exchange.host.config.limits.body)
+      ? Math.min(limits.body, scope.app.config.limits.body)
       : limits.body;
   }
 
   async run(chunks: AsyncIterable<Uint8Array>): Promise<Fields | undefined> {
-    const { body: limit } = this.exchange.request.limits;
+    const { body: limit } = this.scope.request.limits;
     let parser: BusboyInstance | undefined;
     let size = 0;
     try {
@@ -90,7 +89,7 @@ class Reading {
   }
 
   private parser(): BusboyInstance {
-    const { request } = this.exchange;
+    const { request } = this.scope;
     const { parts = DEFAULT_PARTS } = request.limits;
     const malformed = (): void => this.fail(contentError("malformed or truncated multipart body"));
     let parser: BusboyInstance;
@@ -106,7 +105,7 @@ class Reading {
     }
     parser.on("error", malformed);
     parser.on("partsLimit", () =>
-      this.fail(new HttpError(413, `Content too large: the limit is ${parts} parts`)),
+      this.fail(new BuiltInError(413, `Content too large: the limit is ${parts} parts`)),
     );
     parser.on(
       "file",
@@ -135,7 +134,7 @@ class Reading {
   }
 
   private count(size: number): void {
-    const { body: limit } = this.exchange.request.limits;
+    const { body: limit } = this.scope.request.limits;
     if ((this.sizes.counted += size) > limit) throw tooLarge(limit);
   }
 
@@ -164,9 +163,9 @@ class Reading {
       if (maxSize === undefined || isSurplus) return this.count(more);
       this.sizes.exempt += more;
       if ((size += more) > maxSize)
-        throw new HttpError(
+        throw new BuiltInError(
           413,
-          `Content too large: the limit for ${wayTo({ path: [name], word: "file" })} is ${maxSize} bytes`,
+          `Content too large: the limit for ${describeFault({ path: [name], word: "file" })} is ${maxSize} bytes`,
         );
     });
     // A browser sends a file input that was left empty too.
@@ -175,7 +174,5 @@ class Reading {
 }
 
 export function multipart(shapes: readonly FieldShape[], keepsBytes = false): BodyReader {
-  return (exchange, accept, refuse) => {
-    new Reading(exchange, shapes).run(chunksOf(exchange, keepsBytes)).then(accept, refuse);
-  };
+  return (scope) => new Reading(scope, shapes).run(chunksOf(scope, keepsBytes));
 }

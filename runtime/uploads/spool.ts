@@ -1,8 +1,8 @@
 import { openAsBlob } from "node:fs";
 import { open, type FileHandle } from "node:fs/promises";
 import { join } from "node:path";
+import type { Scope } from "../core/types.ts";
 import { temporaryFolder, type Temporary } from "./temporary.ts";
-import type { Exchange } from "../core/scope.ts";
 
 /** A larger file goes to disk. */
 const IN_MEMORY = 64 * 1024;
@@ -15,14 +15,14 @@ function harmless(name: string): string {
   return last === "." || last === ".." ? "" : last;
 }
 
-/** Holds the uploads of one request, until it has its answer and its handler has ended. */
+/** Holds the uploads of one request, until it has its response and its handler has ended. */
 export class Spool {
-  private readonly exchange: Exchange;
+  private readonly scope: Scope;
   private folder: Temporary | undefined;
   private count = 0;
 
-  constructor(exchange: Exchange) {
-    this.exchange = exchange;
+  constructor(scope: Scope) {
+    this.scope = scope;
   }
 
   /** `tally` is told the size of each chunk, and throws once it is too much. */
@@ -54,7 +54,8 @@ export class Spool {
   private async create(): Promise<{ path: string; handle: FileHandle }> {
     if (!this.folder) {
       const { remove } = (this.folder = temporaryFolder("whelk-"));
-      this.exchange.defer(() => Promise.resolve(this.exchange.released).then(remove));
+      const settled = new Promise((resolve) => this.scope.onSettle(resolve));
+      this.scope.onClose(() => settled.then(remove));
     }
     const path = join(this.folder.path, String(++this.count));
     return { path, handle: await open(path, "wx", 0o600) };

@@ -1,4 +1,5 @@
-import type { FieldError } from "../core/types.ts";
+// What generated validators and serializers record their faults with.
+
 import {
   isNumeric,
   toBigint,
@@ -8,7 +9,6 @@ import {
   toText,
   unrounded,
 } from "./convert.ts";
-import { wayTo } from "./faults.ts";
 import { isGenerator, isIndexed, isObject, type Fields } from "./objects.ts";
 
 /** Where a value sits in its container. The root has no key. */
@@ -17,12 +17,36 @@ export type Key = string | number | undefined;
 /** A generated function: checks one value and gives what is kept of it. */
 export type Step<Result = unknown> = (input: unknown, check: Check, key: Key) => Result;
 
+/** One field of a request that failed its schema. */
+export interface FieldError {
+  readonly in: "path" | "query" | "header" | "cookie" | "body";
+  /** A JSON Pointer into that part of the request. */
+  readonly pointer: string;
+  /** What was expected, such as `required` or `minimum(18)`. */
+  readonly detail: string;
+}
+
 export type Part = FieldError["in"];
 
 export interface Fault {
   readonly part: Part;
   readonly path: readonly (string | number)[];
   readonly word: string;
+}
+
+/** A sender chooses undeclared keys, and must not choose the size of our response with them. */
+const LONGEST_KEY = 100;
+
+export function shortened(key: string): string {
+  return key.length > LONGEST_KEY ? `${key.slice(0, LONGEST_KEY)}…` : key;
+}
+
+/** The place and cause of a fault: `object[items]->array[2]->integer`. */
+export function describeFault({ path, word }: Pick<Fault, "path" | "word">): string {
+  const steps = path.map((key) =>
+    typeof key === "number" ? `array[${key}]` : `object[${shortened(key)}]`,
+  );
+  return [...steps, word].join("->");
 }
 
 /** Stands for a parameter whose percent-encoding is broken. */
@@ -200,6 +224,6 @@ export function outputCheck(convert: boolean): Check {
 export function checked<T>(step: Step<T>, value: unknown, check: Check, what: string): T {
   const result = step(value, check, undefined);
   const fault = check.faults[0];
-  if (fault) throw new ResponseError(`${what} error at: ${wayTo(fault)}`);
+  if (fault) throw new ResponseError(`${what} error at: ${describeFault(fault)}`);
   return result;
 }

@@ -1,18 +1,58 @@
-import type { Exchange } from "../core/scope.ts";
-import type { Endpoint, Failure } from "../core/types.ts";
-import { Check, type Step } from "./check.ts";
-import { fieldErrorOf, messageOf } from "./faults.ts";
+// Validates the parameters and the body of a request, and puts them into its context.
 
-/** Is told, once, how the reading of a request has ended. */
-export interface Receiver {
-  passed(endpoint: Endpoint): void;
-  refused(failure: Failure): void;
-  failed(error: unknown): void;
+import { attempt, type Awaitable } from "../core/async.ts";
+import { refuse } from "../core/errors.ts";
+import type { HttpResponse, Incoming, Scope, Wrap } from "../core/types.ts";
+import {
+  Check,
+  describeFault,
+  shortened,
+  type Fault,
+  type FieldError,
+  type Part,
+  type Step,
+} from "./check.ts";
+
+export type ParameterReader = (request: Incoming, check: Check) => unknown;
+
+/** Reads and parses a body, and gives the value or a promise of it. No bytes give `undefined`. */
+export type BodyReader = (scope: Scope) => unknown;
+
+export interface BodySpec {
+  readonly read: BodyReader;
+  readonly check: Step;
+  /** Its values come as text, and so always convert. */
+  readonly isText?: true;
+}
+
+export interface Input {
+  readonly params?: ParameterReader;
+  readonly query?: ParameterReader;
+  readonly headers?: ParameterReader;
+  readonly cookies?: ParameterReader;
+  readonly body?: BodySpec | ((request: Incoming) => BodySpec);
+}
+
+const PREFIXES: Readonly<Record<Part, string>> = {
+  path: "Path parameters error at: ",
+  query: "Query parameters error at: ",
+  header: "Header parameters error at: ",
+  cookie: "Cookie parameters error at: ",
+  body: "Content error at: ",
+};
+
+export function messageOf(fault: Fault): string {
+  return PREFIXES[fault.part] + describeFault(fault);
+}
+
+function fieldErrorOf({ part, path, word }: Fault): FieldError {
+  const tokens = path.map((key) => shortened(`${key}`).replaceAll("~", "~0").replaceAll("/", "~1"));
+  return { in: part, pointer: tokens.map((token) => `/${token}`).join(""), detail: word };
 }
 
 function readParameters(
-  { context, request }: Exchange,
-  { params, query, headers, cookies }: Endpoint,
+  { params, query, headers, cookies }: Input,
+  { context, request }: Scope,
   check: Check,
 ): void {
   if (params) {
@@ -33,51 +73,39 @@ function readParameters(
   }
 }
 
-function conclude({ faults }: Check, endpoint: Endpoint, receiver: Receiver): void {
-  const first = faults[0];
-  if (first)
-    receiver.refused({
-      status: endpoint.style.wrapper.invalidStatus ?? 400,
-      message: messageOf(first),
-      errors: faults.map(fieldErrorOf),
-    });
-  else receiver.passed(endpoint);
-}
-
-function readBody(
-  exchange: Exchange,
-  endpoint: Endpoint,
-  body: NonNullable<Endpoint["body"]>,
-  check: Check,
-  receiver: Receiver,
-): void {
-  const refuse = (error: unknown): void => {
-    if (check.faults.length > 0) conclude(check, endpoint, receiver);
-    else receiver.failed(error);
-  };
-  const accept = (value: unknown, own?: Step, isText = false): void => {
-    check.part = "body";
-    check.convert = exchange.host.coerce || isText;
-    try {
-      exchange.context.body = (own ?? body.check)(value, check, undefined);
-    } catch (error) {
-      receiver.failed(error);
-      return;
+export function validator(input: Input): Wrap {
+  return (next, { style: { wrapper } }) => {
+    function nextIfValid({ faults }: Check, scope: Scope): Awaitable<HttpResponse> {
+      const first = faults[0];
+      if (!first) return next(scope);
+      const status = wrapper.invalidStatus ?? 400;
+      return refuse({ status, message: messageOf(first), errors: faults.map(fieldErrorOf) }, scope);
     }
-    conclude(check, endpoint, receiver);
-  };
-  body.read(exchange, accept, refuse);
-}
 
-/** Checks the parameters and the body, and puts them into the context. */
-export function readInput(exchange: Exchange, endpoint: Endpoint, receiver: Receiver): void {
-  const check = new Check("input", true, exchange.style.wrapper.maxFaults);
-  try {
-    readParameters(exchange, endpoint, check);
-  } catch (error) {
-    receiver.failed(error);
-    return;
-  }
-  if (endpoint.body && !check.stopped) readBody(exchange, endpoint, endpoint.body, check, receiver);
-  else conclude(check, endpoint, receiver);
+    function readBody(body: BodySpec, check: Check, scope: Scope): Awaitable<HttpResponse> {
+      return attempt(
+        body.read,
+        scope,
+        (value) => {
+          check.part = "body";
+          check.convert = scope.app.coerce || body.isText === true;
+          scope.context.body = body.check(value, check, undefined);
+          return nextIfValid(check, scope);
+        },
+        (error) => {
+          // What was wrong with the parameters comes first.
+          if (check.faults.length === 0) throw error;
+          return nextIfValid(check, scope);
+        },
+      );
+    }
+
+    return (scope) => {
+      const check = new Check("input", true, wrapper.maxFaults);
+      const { body } = input;
+      readParameters(input, scope, check);
+      if (!body || check.stopped) return nextIfValid(check, scope);
+      return readBody(typeof body === "function" ? body(scope.request) : body, check, scope);
+    };
+  };
 }

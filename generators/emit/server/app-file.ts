@@ -3,21 +3,9 @@ import { literal } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
-import { isInSomeMode, type Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import { featureList, FEATURES } from "./features.ts";
+import { featureList } from "./features.ts";
 import type { Shared } from "./resource.ts";
-import { hasOwnLayers } from "./middleware.ts";
-
-function hasLayers(project: Project): boolean {
-  return (
-    FEATURES.some(({ key, isLayer }) => isLayer && isInSomeMode(project, key)) ||
-    project.services.some(({ perRequest }) => perRequest) ||
-    project.resources.some(
-      ({ hooks, endpoints }) => hooks.length > 0 || endpoints.some(hasOwnLayers),
-    )
-  );
-}
 
 export function appFile(shared: Shared): Output {
   const { project, styles } = shared;
@@ -33,10 +21,10 @@ export function appFile(shared: Shared): Output {
   module.specifier(runtimePath("config/test-mode"));
   const outline = render("emit/server/app.ts", {
     serve: module.specifier(runtimePath("server/server")),
-    buildApp: module.runtime("core/app", "buildApp"),
+    buildApp: module.runtime("server/server", "buildApp"),
     enterMode: module.runtime("config/mode", "enterMode"),
     configOf: module.value(PATHS.config, "configOf"),
-    App: `${module.runtimeType("core/app", "App")}<${module.type(PATHS.appTypes, "AppServices")}>`,
+    App: `${module.runtimeType("server/server", "App")}<${module.type(PATHS.appTypes, "AppServices")}>`,
     AppOptions: `${module.runtimeType("core/types", "AppOptions")}<${module.type(PATHS.appTypes, "Services")}, ${module.type(PATHS.appTypes, "Settings")}>`,
     overlays: literal([...project.overlays.keys()]),
     routes: project.resources
@@ -45,7 +33,6 @@ export function appFile(shared: Shared): Output {
     style: styles.style(project, module),
     coerce: project.coerce,
     features: featureList(shared, module),
-    driver: hasLayers(project) && module.runtime("core/layers", "layered"),
   });
   return module.output(outline);
 }

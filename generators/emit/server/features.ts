@@ -14,8 +14,6 @@ export interface FeatureRow {
   /** Its key in the generated config, and the name of its function in the runtime. */
   readonly key: string;
   readonly module: string;
-  /** It works through layers, which need their driver. */
-  readonly isLayer?: true;
   /** It can be off although its key is there, as when a variable is empty. */
   readonly mayBeOff?: true;
   /** The type of its settings, where that is not `KeySettings` of its module. */
@@ -61,17 +59,16 @@ function documentArguments(
 
 /** Outermost first: a request that is refused by its rate is still logged, and readable by its page. */
 export const FEATURES: readonly FeatureRow[] = [
-  { key: "proxy", module: "middleware/proxy", isLayer: true },
-  { key: "tracing", module: "middleware/tracing", isLayer: true, mayBeOff: true, given: () => "" },
-  { key: "accessLog", module: "middleware/access-log", isLayer: true },
-  { key: "cors", module: "middleware/cors", isLayer: true },
-  { key: "compression", module: "middleware/compression", isLayer: true },
-  { key: "rateLimit", module: "middleware/rate-limit", isLayer: true },
-  { key: "session", module: "middleware/session", isLayer: true, given: sessionArguments },
+  { key: "proxy", module: "middleware/proxy" },
+  { key: "tracing", module: "middleware/tracing", mayBeOff: true, given: () => "" },
+  { key: "accessLog", module: "middleware/access-log" },
+  { key: "cors", module: "middleware/cors" },
+  { key: "compression", module: "middleware/compression" },
+  { key: "rateLimit", module: "middleware/rate-limit" },
+  { key: "session", module: "middleware/session", given: sessionArguments },
   {
     key: "database",
     module: "database/database",
-    isLayer: true,
     given: (settings, { project }, module) => `${settings}, ${databaseArguments(project, module)}`,
   },
   {
@@ -80,7 +77,7 @@ export const FEATURES: readonly FeatureRow[] = [
     type: (module) => module.type(PATHS.appTypes, "Options"),
     given: serviceArguments,
   },
-  { key: "timeout", module: "middleware/timeout", isLayer: true },
+  { key: "timeout", module: "middleware/timeout" },
   { key: "health", module: "routes/health" },
   { key: "document", module: "routes/document", given: documentArguments },
   { key: "docs", module: "routes/docs", given: documentArguments },

@@ -40,67 +40,62 @@ function schemeOf({ transport }: Guard, module: Module): string[] {
   ];
 }
 
-function gateOf({ any, optional }: Requirement, module: Module): string {
+function requirementOf({ any, optional }: Requirement, module: Module): string {
   const call = (name: string, parts: readonly string[]): string =>
     `${module.runtime("middleware/auth", name)}(${parts.join(", ")})`;
   const joined = (name: string, parts: readonly string[]): string =>
     parts.length > 1 ? call(name, parts) : parts.join();
   const alternatives = any.map((all) =>
     all.map(({ guard, scopes }) => {
-      const made = call("gate", [
+      const made = call("guardedBy", [
         stringLiteral(guard.name),
         checkedPlugin("guard", guard, module),
         ...schemeOf(guard, module),
       ]);
-      const gate = module.constant(`${guard.name} gate`, made);
-      return scopes.length > 0 ? call("withScopes", [gate, literal(scopes)]) : gate;
+      const one = module.constant(`by ${guard.name}`, made);
+      return scopes.length > 0 ? call("withScopes", [one, literal(scopes)]) : one;
     }),
   );
-  const gate = joined(
+  const whole = joined(
     "any",
     alternatives.map((all) => joined("all", all)),
   );
-  return optional ? call("optional", [gate]) : gate;
+  return optional ? call("optional", [whole]) : whole;
 }
 
-/** The layer that an endpoint's way of answering needs, by its module and name. */
-function streamLayerOf({ events, websocket, responses }: Endpoint): [string, string] | undefined {
-  if (websocket) return ["streaming/websocket", "upgradable"];
-  if (events) return ["streaming/events", "resumable"];
-  return responses.some(({ media }) => media?.some(({ way }) => way === "lines"))
-    ? ["streaming/item-stream", "lasting"]
-    : undefined;
+/** What an endpoint that streams needs, by module and name. */
+function streamingOf({ events, websocket, responses }: Endpoint): [string, string][] {
+  const abortOnClose: [string, string] = ["streaming/item-stream", "abortOnClose"];
+  if (websocket) return [["streaming/websocket", "upgradable"], abortOnClose];
+  if (events) return [["streaming/events", "resumable"], abortOnClose];
+  const hasLines = responses.some(({ media }) => media?.some(({ way }) => way === "lines"));
+  return hasLines ? [abortOnClose] : [];
 }
 
-export function hasOwnLayers(endpoint: Endpoint): boolean {
-  return (
-    endpoint.guards.length > 0 ||
-    (streamLayerOf(endpoint) ?? negotiatedTypes(mainOf(endpoint))) !== undefined
-  );
-}
-
-/** The layers of an endpoint: its hooks, within them its guards, and then the choice of a type. */
-export function layersOf(endpoint: Endpoint, { project, resource, module }: Wiring): string[] {
+/** The middleware of an endpoint: its hooks, within them its guards, and then the choice of a type. */
+export function middlewareOf(endpoint: Endpoint, wiring: Wiring): string[] {
+  const { project, resource, module, styles } = wiring;
   const { guards } = endpoint;
-  const layers: string[] = [];
+  const middleware: string[] = [];
   if (resource.hooks.length > 0) {
     const hooks = resource.hooks.map((hook) => checkedPlugin("hook", hook, module));
-    layers.push(
-      `...${module.constant("hooks", `${module.runtime("middleware/hooks", "hooked")}(${hooks.join(", ")})`)}`,
-    );
+    const code = `${module.runtime("middleware/hooks", "hooks")}(${hooks.join(", ")})`;
+    middleware.push(module.constant("hooks", code));
   }
   // With a session, every endpoint has this check.
   const byCookie = guards
     .flatMap(usesOf)
     .some(({ guard: { transport } }) => transport?.kind === "key" && transport.place === "cookie");
   if (byCookie && project.config["session"] === undefined)
-    layers.push(module.runtime("middleware/origins", "sameSiteOnly"));
-  const gates = [...new Set(guards.map((requirement) => gateOf(requirement, module)))];
-  const [stream, types] = [streamLayerOf(endpoint), negotiatedTypes(mainOf(endpoint))];
-  if (stream) layers.push(module.runtime(...stream));
-  if (gates.length > 0)
-    layers.push(`${module.runtime("middleware/auth", "guarded")}(${gates.join(", ")})`);
+    middleware.push(module.runtime("middleware/origins", "sameSiteOnly"));
+  middleware.push(...streamingOf(endpoint).map((one) => module.runtime(...one)));
+  const requirements = [...new Set(guards.map((one) => requirementOf(one, module)))];
+  if (requirements.length > 0)
+    middleware.push(`${module.runtime("middleware/auth", "guards")}(${requirements.join(", ")})`);
+  const types = negotiatedTypes(mainOf(endpoint));
   if (types)
-    layers.push(`${module.runtime("middleware/negotiate", "acceptable")}(${literal(types)})`);
-  return layers;
+    middleware.push(`${module.runtime("middleware/negotiate", "acceptable")}(${literal(types)})`);
+  // It may have an `around`.
+  if (resource.wrapper.kind === "user") middleware.push(styles.wrapper(resource.wrapper, module));
+  return middleware;
 }

@@ -47,55 +47,47 @@ export function formShapes(request: Schema): JsonObject[] {
 function readerOf(
   { way, schema }: Media,
   { name, rawBody }: Endpoint,
-  isOwn: boolean,
-  { module, checks, styles }: Wiring,
+  { module, styles }: Wiring,
 ): string {
   const call = (from: string, own: string, argument: string): string =>
     `${module.runtime(from, own)}(${argument}${rawBody ? ", true" : ""})`;
   const decoded = (decoder: string): string => call("http/by-type", "decoded", decoder);
   const shapes = (): string =>
     module.constant(`${name} fields`, `${literal(formShapes(schema))} as const`);
-  let reader: string;
-  if (typeof way !== "string") reader = decoded(styles.decoder(way, module));
-  else if (way === "file")
-    reader = call(
-      "uploads/binary",
-      "binary",
-      String(loosest(filesIn(schema).map(({ maxSize }) => maxSize))),
-    );
-  else if (way === "multipart") reader = call("uploads/multipart", "multipart", shapes());
-  else if (way === "urlencoded")
-    reader = decoded(`${module.runtime("uploads/urlencoded", "urlencodedDecoder")}(${shapes()})`);
-  else reader = decoded(module.runtime("http/by-type", "textDecoder"));
-  const isText = typeof way === "string" && way !== "file";
-  if (!isText && !isOwn) return reader;
-  const step = rootStep(schema, `${name} request`, checks.body(module, isText ? "parse" : "read"));
-  return `${module.runtime("http/by-type", "checkedBy")}(${reader}, ${step}${isText ? ", true" : ""})`;
+  if (typeof way !== "string") return decoded(styles.decoder(way, module));
+  if (way === "file") {
+    const maxSize = loosest(filesIn(schema).map((file) => file.maxSize));
+    return call("uploads/binary", "binary", String(maxSize));
+  }
+  if (way === "multipart") return call("uploads/multipart", "multipart", shapes());
+  if (way === "urlencoded")
+    return decoded(`${module.runtime("uploads/urlencoded", "urlencodedDecoder")}(${shapes()})`);
+  return decoded(module.runtime("http/by-type", "textDecoder"));
 }
 
-/** The `body` of an endpoint. */
+/** The `body` of an endpoint's input. */
 export function requestBodyOf(endpoint: Endpoint, wiring: Wiring): string | undefined {
   const { name, request, requestMedia, rawBody } = endpoint;
   const { resource, module, checks, styles } = wiring;
+  if (endpoint.raw) return module.runtime("streaming/raw", "rawRequest");
   if (!request) return undefined;
   const keeps = rawBody ? ", true" : "";
-  const usual = requestMedia?.[0]?.schema ?? request;
-  let read: string;
-  if (requestMedia) {
-    const readers = requestMedia.map(
-      (media) =>
-        `${stringLiteral(essenceOf(media.type))}: ${readerOf(media, endpoint, media.schema !== usual, wiring)}`,
-    );
-    read = module.constant(
-      `${name} reader`,
-      `${module.runtime("http/by-type", "byType")}(${objectLiteral(readers)}${keeps})`,
-    );
-  } else {
+  const step = (schema: Schema, isText = false): string =>
+    rootStep(schema, `${name} request`, checks.body(module, isText ? "parse" : "read"));
+  if (!requestMedia) {
     const decoders = resource.requestFormats.map((format) => styles.decoder(format, module));
-    read = module.constant(
-      "body reader",
-      `${module.runtime("http/body", "bodyReader")}([${decoders.join(", ")}]${keeps})`,
-    );
+    const reader = `${module.runtime("http/body", "bodyReader")}([${decoders.join(", ")}]${keeps})`;
+    return `{ read: ${module.constant("body reader", reader)}, check: ${step(request)} }`;
   }
-  return `body: { read: ${read}, check: ${rootStep(usual, `${name} request`, checks.body(module, "read"))} }`;
+  const bodies = requestMedia.map((media) => {
+    const isText = typeof media.way === "string" && media.way !== "file";
+    const body = objectLiteral([
+      `read: ${readerOf(media, endpoint, wiring)}`,
+      `check: ${step(media.schema, isText)}`,
+      isText && "isText: true",
+    ]);
+    return `${stringLiteral(essenceOf(media.type))}: ${body}`;
+  });
+  const usual = step(requestMedia[0]?.schema ?? request);
+  return `${module.runtime("http/by-type", "byType")}(${objectLiteral(bodies)}, ${usual}${keeps})`;
 }

@@ -13,9 +13,9 @@ import {
 } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import { messageStep, outcomesOf } from "./responses.ts";
+import { messageStep, responsesOf } from "./responses.ts";
 import { requestBodyOf } from "./request-body.ts";
-import { layersOf } from "./middleware.ts";
+import { middlewareOf } from "./middleware.ts";
 import type { Styles } from "./styles.ts";
 
 export interface Shared {
@@ -59,8 +59,22 @@ function settingsOf(endpoint: Endpoint): string[] {
   );
 }
 
-/** The members of an endpoint that take its body and give its answer. */
-function answeringOf(
+/** The `validate` of an endpoint that has any input. */
+function validatorOf(endpoint: Endpoint, wiring: Wiring): string | undefined {
+  const { module, checks } = wiring;
+  const { name, parameters } = endpoint;
+  const input = LOCATIONS.filter((location) => parameters[location].length > 0).map(
+    (location) =>
+      `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
+  );
+  const body = requestBodyOf(endpoint, wiring);
+  if (body) input.push(`body: ${body}`);
+  if (input.length === 0) return undefined;
+  return `validate: ${module.runtime("validation/request", "validator")}(${objectLiteral(input)})`;
+}
+
+/** The members of an endpoint that call its handler and serialize the result. */
+function handlerOf(
   endpoint: Endpoint,
   handler: string,
   wiring: Wiring,
@@ -77,35 +91,31 @@ function answeringOf(
     return [`...${module.runtime("streaming/websocket", "websocket")}(${handler}, ${steps})`];
   }
   return [
-    requestBodyOf(endpoint, wiring),
     `handler: ${handler}`,
     status !== undefined && `status: ${status}`,
-    `outcomes: ${outcomesOf(endpoint, wiring)}`,
+    `responses: ${responsesOf(endpoint, wiring)}`,
   ];
 }
 
 function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
-  const { module, checks, styles, resource } = wiring;
-  const { name, key, method, path, parameters } = endpoint;
+  const { module, styles, resource } = wiring;
+  const { name, key, method, path } = endpoint;
   const stub = module.value(
     PATHS.handler(endpoint.handler),
     "handler",
     camelCase(`${name} handler`),
   );
   const handler = `${stub} satisfies ${module.type(PATHS.index, "Handler")}<${stringLiteral(endpoint.handler)}>`;
-  const layers = layersOf(endpoint, wiring);
+  const middleware = middlewareOf(endpoint, wiring);
   return objectLiteral([
     `name: ${stringLiteral(key)}`,
     `method: "${method}"`,
     `path: ${stringLiteral(path)}`,
     `style: ${module.constant("style", styles.style(resource, module))}`,
     ...settingsOf(endpoint),
-    layers.length > 0 && `layers: [${layers.join(", ")}]`,
-    ...LOCATIONS.filter((location) => parameters[location].length > 0).map(
-      (location) =>
-        `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
-    ),
-    ...answeringOf(endpoint, handler, wiring),
+    middleware.length > 0 && `middleware: [${middleware.join(", ")}]`,
+    validatorOf(endpoint, wiring),
+    ...handlerOf(endpoint, handler, wiring),
   ]);
 }
 

@@ -19,7 +19,7 @@ function headersSchema({ headers }: Response, { at }: Endpoint): ObjectSchema {
   return { kind: "object", at, rules: [], properties };
 }
 
-/** The members of an outcome that check a value. */
+/** The members of a response spec that check a value. */
 function stepsOf(
   body: Schema,
   hint: string,
@@ -45,7 +45,7 @@ function headerOf(type: string): string {
   return stringLiteral(isText ? `${type}; charset=utf-8` : type);
 }
 
-function renderIn(
+function serializerFor(
   { type, way, schema: body }: Media,
   hint: string,
   { events = [] }: Endpoint,
@@ -89,8 +89,8 @@ function renderIn(
   return call("serialization/encoded", "unwrapped", headerOf(type), encode, steps(false));
 }
 
-/** The `Render` of a response that names its media types. */
-function renderOf(
+/** The `Serializer` of a response that names its media types. */
+function serializerOf(
   media: readonly Media[],
   body: Schema,
   hint: string,
@@ -99,28 +99,28 @@ function renderOf(
 ): string {
   const { module } = wiring;
   const streams = media.some(({ way }) => way === "lines");
-  const renders = media
+  const serializers = media
     .filter(({ way }) => way !== "file")
     .map((one) => {
-      const render = renderIn(one, hint, endpoint, wiring);
+      const serializer = serializerFor(one, hint, endpoint, wiring);
       return [
         essenceOf(one.type),
         streams && one.way !== "lines"
-          ? `${module.runtime("streaming/lines", "collected")}(${render})`
-          : render,
+          ? `${module.runtime("streaming/lines", "collected")}(${serializer})`
+          : serializer,
       ] as const;
     });
   const data =
-    renders.length > 1
-      ? `${module.runtime("middleware/negotiate", "negotiated")}(${objectLiteral(renders.map(([type, render]) => `${stringLiteral(type)}: ${render}`))})`
-      : renders[0]?.[1];
+    serializers.length > 1
+      ? `${module.runtime("middleware/negotiate", "negotiated")}(${objectLiteral(serializers.map(([type, serializer]) => `${stringLiteral(type)}: ${serializer}`))})`
+      : serializers[0]?.[1];
   if (data !== undefined && !mayBeFile(body)) return data;
   const [only, another] = media.filter(({ way }) => way === "file");
   const declared = only && !another && !only.type.includes("*") ? headerOf(only.type) : "undefined";
   return `${module.runtime("downloads/download", "download")}(${[declared, ...(data === undefined ? [] : [data])].join(", ").replace(/^undefined$/, "")})`;
 }
 
-function outcome(response: Response, endpoint: Endpoint, wiring: Wiring): string {
+function responseSpec(response: Response, endpoint: Endpoint, wiring: Wiring): string {
   const { project, resource, checks, module } = wiring;
   const { status, body, headers, media } = response;
   const hint = `${endpoint.name} ${status === String(endpoint.status) ? "response" : status}`;
@@ -129,7 +129,7 @@ function outcome(response: Response, endpoint: Endpoint, wiring: Wiring): string
   if (typeof body !== "string")
     members.push(
       ...(media
-        ? [`render: ${renderOf(media, body, hint, endpoint, wiring)}`]
+        ? [`serialize: ${serializerOf(media, body, hint, endpoint, wiring)}`]
         : stepsOf(body, hint, writesJson(resource), wiring)),
     );
   if (headers.length > 0 && isInSomeMode(project, "checksResponses")) {
@@ -142,12 +142,12 @@ function outcome(response: Response, endpoint: Endpoint, wiring: Wiring): string
   return objectLiteral(members);
 }
 
-/** The `outcomes` of an endpoint. */
-export function outcomesOf(endpoint: Endpoint, wiring: Wiring): string {
+/** The `responses` of an endpoint. */
+export function responsesOf(endpoint: Endpoint, wiring: Wiring): string {
   return objectLiteral(
     endpoint.responses.map((response) => {
       const key = /^\d+$/.test(response.status) ? response.status : valueKey(response.status);
-      return `${key}: ${outcome(response, endpoint, wiring)}`;
+      return `${key}: ${responseSpec(response, endpoint, wiring)}`;
     }),
   );
 }

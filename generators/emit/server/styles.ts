@@ -60,7 +60,7 @@ export class Styles {
     return this.module.isEmpty ? [] : [this.module.output()];
   }
 
-  private wrapper(wrapper: Wrapper, from: Module): string {
+  wrapper(wrapper: Wrapper, from: Module): string {
     if (wrapper.kind === "user") return this.own(wrapper, from, () => this.userWrapper(wrapper));
     const [module, name] = BUILT_IN_WRAPPERS[wrapper.name];
     return from.runtime(module, name);

@@ -53,7 +53,7 @@ export function appTypes(
   const outline = render("emit/types/app.types.ts", {
     BaseContext: module.runtimeType("core/types", "BaseContext"),
     AnyInput: module.runtimeType("core/types", "AnyInput"),
-    UrlsOf: module.runtimeType("core/types", "UrlsOf"),
+    UrlsOf: module.runtimeType("http/url", "UrlsOf"),
     Stash: module.type(PATHS.index, "Stash"),
     settings: typeOfValues(modesOf(project).map((config) => config["settings"])),
     appServices: members(false),

@@ -72,7 +72,7 @@ function resultType(endpoint: Endpoint, types: NamedTypes, module: Module): stri
     const statuses = statusType(response, responses, module);
     if (response.status !== String(status))
       return `${module.runtimeType("core/reply", "Reply")}<${statuses}, ${value}>`;
-    return `${module.runtimeType("core/types", "Main")}<${statuses}, ${value}>${body === "none" ? " | void" : ""}`;
+    return `${module.runtimeType("core/reply", "Main")}<${statuses}, ${value}>${body === "none" ? " | void" : ""}`;
   });
   return members.join(" | ") || "never";
 }

@@ -41,8 +41,8 @@ function handlerTypes(endpoints: ReadonlyMap<Endpoint, EndpointTypes>, module: M
   for (const [{ handler, raw }, { resource, context, result }] of endpoints) {
     const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
     const type = raw
-      ? `${module.runtimeType("core/types", "HandlesRaw")}<${file}.${context}>`
-      : `${module.runtimeType("core/types", "Handles")}<${file}.${context}, ${file}.${result}>`;
+      ? `${module.runtimeType("streaming/raw", "HandlesRaw")}<${file}.${context}>`
+      : `${module.runtimeType("core/reply", "Handles")}<${file}.${context}, ${file}.${result}>`;
     served.set(handler, [...(served.get(handler) ?? []), type]);
   }
   // A handler that serves several endpoints takes the input of any, and must please them all.
@@ -116,12 +116,12 @@ export function indexFile(
     Rule: membersOf(project.rules, ({ schemas }) => ruleType(schemas, types, module)),
     Wrapper: membersOf(project.wrappers, ({ success, clientError, serverError }) => {
       const shapes = [success, clientError, serverError].map((shape) => returned.type(shape));
-      return `${module.runtimeType("core/types", "UserWrapper")}<${shapes.join(", ")}, ${module.type(PATHS.appTypes, "EarlyContext")}>`;
+      return `${module.runtimeType("serialization/user-wrapper", "UserWrapper")}<${shapes.join(", ")}, ${module.type(PATHS.appTypes, "EarlyContext")}>`;
     }),
     Formatter: membersOf(
       project.formatters,
       ({ options }) =>
-        `${module.runtimeType("core/types", "UserFormatter")}<${typeOfValues([options])}>`,
+        `${module.runtimeType("serialization/user-formatter", "UserFormatter")}<${typeOfValues([options])}>`,
     ),
     Guard: membersOf(project.guards, (guard) => guardType(guard, module)),
     Service: membersOf(project.services, (service, index) =>

@@ -3,7 +3,7 @@ import { mainOf, type Endpoint, type Project } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { isRequired } from "../../model/usage.ts";
 import { sampleOf } from "./sample.ts";
-import type { HeaderValues } from "../../../runtime/core/errors.ts";
+import type { HeaderValues } from "../../../runtime/core/reply.ts";
 
 interface Sample {
   readonly kind: "data" | "file" | "events";
