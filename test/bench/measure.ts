@@ -9,9 +9,6 @@ import { peakMebibytes, start } from "../support/server.ts";
 const [SERVER_CORE, LOAD_CORE] = ["0", "1"];
 const CONNECTIONS = "32";
 
-/** Any less, and the time spent on compiling may bend a ratio. */
-const WARM_UP_SECONDS = 8;
-
 export function median(values) {
   return values.toSorted((one, other) => one - other)[Math.floor(values.length / 2)];
 }
@@ -24,9 +21,11 @@ export function heading(...cells) {
   row(...cells.map(() => "---"));
 }
 
-/** Generates a project, and compiles it as `npm run build` does. */
-export async function built(project) {
-  await project.generate();
+/** Generates a project with the Whelk of a checkout, and compiles it as `npm run build` does. */
+export async function built(project, checkout = ROOT) {
+  await mustRun(process.execPath, [path.resolve(checkout, "dist/cli/main.js"), "generate"], {
+    cwd: project.dir,
+  });
   await mustRun(
     process.execPath,
     [`${ROOT}node_modules/typescript/bin/tsc`, "-p", "tsconfig.build.json"],
@@ -45,16 +44,41 @@ function cpuSeconds({ child }) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
-function wrkScript({ request, json }, port) {
+const luaString = (text) => `[==[${text}]==]`;
+
+/** Each request is built once, so that taking turns costs the load generator next to nothing. */
+const rotation = (cookies) => `local cookies = { ${cookies.map(luaString).join(", ")} }
+local requests, turn = {}, 0
+init = function()
+  for index, cookie in ipairs(cookies) do
+    wrk.headers["cookie"] = cookie
+    requests[index] = wrk.format()
+  end
+end
+request = function()
+  turn = turn % #requests + 1
+  return requests[turn]
+end`;
+
+const REPORT = `done = function(summary, latency)
+  local errors = summary.errors
+  local broken = errors.connect + errors.read + errors.write
+  print(string.format("RESULT %d %d %d %d", summary.requests, errors.status, broken, latency:percentile(99)))
+end`;
+
+function wrkScript({ request, headers, json, cookies }, port) {
   const file = path.join(SCRATCH, `${port}.lua`);
-  const body =
-    json === undefined
-      ? ""
-      : `wrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${JSON.stringify(json)}]==]`;
-  const report = `done = function(s, latency)
-    print(string.format("RESULT %d %d %d", s.requests, s.errors.status, latency:percentile(99)))
-  end`;
-  fs.writeFileSync(file, `wrk.method = "${request.split(" ")[0]}"\n${body}\n${report}\n`);
+  const allHeaders = { ...headers, ...(json && { "Content-Type": "application/json" }) };
+  const lines = [
+    `wrk.method = "${request.split(" ")[0]}"`,
+    ...Object.entries(allHeaders).map(
+      ([name, value]) => `wrk.headers["${name}"] = ${luaString(value)}`,
+    ),
+    json ? `wrk.body = ${luaString(JSON.stringify(json))}` : "",
+    cookies ? rotation(cookies) : "",
+    REPORT,
+  ];
+  fs.writeFileSync(file, lines.join("\n"));
   return file;
 }
 
@@ -75,7 +99,8 @@ async function load(server, shared, seconds) {
     script,
     url,
   ]);
-  const [requests, refused, p99] = /RESULT (.*)/.exec(stdout)[1].split(" ").map(Number);
+  const [requests, refused, broken, p99] = /RESULT (.*)/.exec(stdout)[1].split(" ").map(Number);
+  if (broken > 0) throw new Error(`${broken} connections to ${url} broke`);
   if (refused !== (workload.status ? requests : 0))
     throw new Error(`${refused} of ${requests} answers to ${url} were errors`);
   return {
@@ -90,12 +115,12 @@ async function load(server, shared, seconds) {
  * new processes, since one process stays as quick or slow as the compiler happened to make it.
  * Each server may have a `workload` of its own.
  */
-export async function compare(startPair, workload, { rounds, seconds }) {
+export async function compare(startPair, workload, { rounds, seconds, warmUp }) {
   const results = [];
   for (let round = 0; round < rounds; round++) {
     const pair = await startPair();
     const loadBoth = (time) => Promise.all(pair.map((one) => load(one, workload, time)));
-    await loadBoth(WARM_UP_SECONDS);
+    if (warmUp > 0) await loadBoth(warmUp);
     results.push(await loadBoth(seconds));
     await Promise.all(pair.map((server) => server.stop()));
   }

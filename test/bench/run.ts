@@ -20,11 +20,19 @@ const { values, positionals } = parseArgs({
     servers: { type: "string" },
     workloads: { type: "string" },
     documents: { type: "string" },
+    baseline: { type: "string" },
+    // Any less, and the time spent on compiling may bend a ratio.
+    "warm-up": { type: "string", default: "8" },
     rounds: { type: "string", default: "5" },
     seconds: { type: "string", default: "3" },
   },
 });
-const options = { ...values, rounds: Number(values.rounds), seconds: Number(values.seconds) };
+const options = {
+  ...values,
+  rounds: Number(values.rounds),
+  seconds: Number(values.seconds),
+  warmUp: Number(values["warm-up"]),
+};
 
 console.log(
   `Node ${process.versions.node}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}`,

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { fixture } from "../support/project.ts";
 import { built, compare, heading, median, row, startPinned } from "./measure.ts";
 import { manyRoutes, pathOf } from "./routes.ts";
-import { rival } from "./servers.ts";
+import { rival } from "./contenders.ts";
 import { WORKLOADS } from "./workloads.ts";
 
 const ROUTES = 1000;
@@ -30,7 +30,9 @@ async function costRatio(startPair, workload, timing) {
 
 export async function scale(timing) {
   const [many, lone, bench] = await Promise.all(
-    [manyRoutes(0, ROUTES), manyRoutes(ROUTES - 1, ROUTES), fixture("bench")].map(built),
+    [manyRoutes(0, ROUTES), manyRoutes(ROUTES - 1, ROUTES), fixture("bench")].map((one) =>
+      built(one),
+    ),
   );
   heading("Measure", "Ratio");
   row(

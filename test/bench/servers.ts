@@ -1,60 +1,95 @@
-// Each server beside Fastify, on each workload.
+// Each race of two servers, on each workload.
 
 import assert from "node:assert/strict";
-import { fixture, ROOT } from "../support/project.ts";
-import { tool } from "../support/tools.ts";
+import { fixture } from "../support/project.ts";
+import { RACES } from "./contenders.ts";
 import { built, compare, heading, row, startPinned } from "./measure.ts";
 import { WORKLOADS } from "./workloads.ts";
 
-export const rival = (name) => `${ROOT}test/bench/rivals/${name}.js`;
+const projects = new Map();
 
-/** Fastify runs on `base`, or else on this Node. */
-const SERVERS = {
-  whelk: { command: process.execPath, file: "dist/server.js" },
-  hono: { command: process.execPath, file: rival("hono") },
-  limit: { command: process.execPath, file: rival("limit") },
-  node24: { command: tool("node"), file: "dist/server.js", base: tool("node") },
-  bun: { command: tool("bun"), file: "dist/server.js" },
-  "bun-limit": { command: tool("bun"), file: rival("bun-limit") },
-};
+function builtOnce(name, checkout) {
+  const key = `${name} ${checkout}`;
+  if (!projects.has(key)) projects.set(key, built(fixture(name), checkout));
+  return projects.get(key);
+}
 
-/** A server and Fastify, once they have given equal answers. */
-async function startPair(project, { command, file, base = process.execPath }, workload) {
-  const fastify = await startPinned(project, base, [rival("fastify")]);
-  const expected = await fastify.send(workload.request, workload);
-  const server = await startPinned(project, command, [file], {
-    STATUS: expected.status,
-    BODY: expected.text,
+/** A session cookie for each visitor, from the server's own login route. */
+async function logIn(server, { headers, sessions }) {
+  const cookies = [];
+  for (let visitor = 0; visitor < sessions; visitor++) {
+    const response = await server.send("POST /login", { headers, json: { visitor } });
+    assert.equal(response.status, 204);
+    cookies.push(response.headers["set-cookie"][0].split(";")[0]);
+  }
+  assert.equal(new Set(cookies).size, sessions);
+  return cookies;
+}
+
+/** The server's response to its workload, once it has shown that its features are on. */
+async function checkedResponse(server) {
+  const { request, json, status = 200, headers = {}, cookies } = server.workload;
+  const { authorization, ...anonymous } = {
+    ...headers,
+    ...(cookies && { cookie: cookies.at(-1) }),
+  };
+  const response = await server.send(request, {
+    json,
+    headers: { ...anonymous, ...(authorization && { authorization }) },
   });
-  const answer = await server.send(workload.request, workload);
-  assert.deepEqual(
-    [answer.status, expected.status],
-    [workload.status ?? 200, workload.status ?? 200],
-  );
+  assert.equal(response.status, status, response.text);
+  assert.equal(response.headers["access-control-allow-origin"], headers.origin);
+  if (authorization) assert.equal((await server.send(request, { headers: anonymous })).status, 401);
+  if (cookies) {
+    assert.equal(response.body.id, cookies.length - 1);
+    assert.equal((await server.send(request, { headers })).status, 403);
+  }
+  return response;
+}
+
+async function startChecked({ command, fileFor, isBaseline }, workload, options, env) {
+  const name = workload.fixture ?? "bench";
+  const project = await builtOnce(name, isBaseline ? options.baseline : undefined);
+  const server = await startPinned(project, command, [fileFor(name)], env);
+  server.workload = { ...workload, cookies: workload.sessions && (await logIn(server, workload)) };
+  return [server, await checkedResponse(server)];
+}
+
+/** Two servers, once they have given equal responses. */
+async function startPair([one, other], workload, options) {
+  const [second, expected] = await startChecked(other, workload, options);
+  // The servers that send constant bytes take them from here.
+  const env = { STATUS: expected.status, BODY: expected.text };
+  const [first, response] = await startChecked(one, workload, options, env);
   // Each has its own words for an error.
-  if (!workload.status) assert.deepEqual(answer.body, expected.body);
-  return [server, fastify];
+  if (!workload.status) assert.deepEqual(response.body, expected.body);
+  return [first, second];
+}
+
+function chosen(list, known, flag) {
+  const names = list?.split(",") ?? known;
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new Error(`${flag} takes ${known.join(", ")}, not ${unknown}`);
+  return names;
 }
 
 export async function servers(options) {
-  const project = await built(fixture("bench"));
-  heading(
-    "Server",
-    "Workload",
-    "Ratio to Fastify",
-    "Range",
-    "p99 ms, and Fastify's",
-    "Peak MiB, and Fastify's",
+  const possible = Object.keys(RACES).filter(
+    (name) => options.baseline || !RACES[name].pair.some(({ isBaseline }) => isBaseline),
   );
-  for (const name of options.servers?.split(",") ?? Object.keys(SERVERS)) {
-    for (const load of options.workloads?.split(",") ?? Object.keys(WORKLOADS)) {
+  const races = chosen(options.servers, possible, "--servers");
+  const loads = chosen(options.workloads, Object.keys(WORKLOADS), "--workloads");
+  heading("Race", "Workload", "Ratio", "Range", "p99 ms", "Peak MiB");
+  for (const name of races) {
+    const { pair, workloads } = RACES[name];
+    for (const load of loads.filter((one) => workloads.includes(one))) {
       const { ratio, spread, p99, memory } = await compare(
-        () => startPair(project, SERVERS[name], WORKLOADS[load]),
+        () => startPair(pair, WORKLOADS[load], options),
         WORKLOADS[load],
         options,
       );
       row(
-        name,
+        `${name}: ${pair.map((one) => one.name).join(" / ")}`,
         load,
         ratio.toFixed(2),
         spread.map((one) => one.toFixed(2)).join(" to "),

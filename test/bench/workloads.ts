@@ -11,8 +11,12 @@ const payments = [
   { kind: "cash", amount: 12.5 },
 ];
 
+const read = "GET /users/42?name=Ada&active=false";
+const headers = { origin: "https://app.example.com", authorization: "Bearer token-of-ada" };
+
+/** A workload loads the fixture `bench`, unless it names another. `sessions` is how many visitors take turns. */
 export const WORKLOADS = {
-  get: { request: "GET /users/42?name=Ada&active=false" },
+  get: { request: read },
   post: { request: "POST /users", json: user },
   list: { request: "GET /users" },
   text: {
@@ -21,4 +25,6 @@ export const WORKLOADS = {
   },
   union: { request: "POST /payments", json: [...payments, ...payments, ...payments] },
   invalid: { request: "POST /users", json: { ...user, age: -1 }, status: 400 },
+  guarded: { fixture: "bench-guarded", request: read, headers },
+  everything: { fixture: "bench-everything", request: read, headers, sessions: 1000 },
 };
