@@ -1,8 +1,8 @@
-import fs from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { freePort, steadyLoad } from "../support/load.ts";
+import { steadyLoad } from "../support/load.ts";
+import { startNginx } from "../support/nginx.ts";
 import { api } from "../support/project.ts";
-import { eventually, launch, send, start } from "../support/server.ts";
+import { eventually, start } from "../support/server.ts";
 
 let project;
 beforeAll(async () => {
@@ -54,27 +54,8 @@ test("stopping one of two servers behind the generated nginx config fails no req
   const [one, other] = await Promise.all(
     [1, 2].map(() => start(project, { env: { WORKERS: "1" } })),
   );
-  const port = await freePort();
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map(
-    (kind) => `${kind}_temp_path ${project.path("temp")};`,
-  );
-  project
-    .edit(
-      "deploy/nginx.conf",
-      "server 127.0.0.1:3000;",
-      `server 127.0.0.1:${one.port}; server 127.0.0.1:${other.port};`,
-    )
-    .edit("deploy/nginx.conf", "listen 80;", `listen 127.0.0.1:${port};`)
-    .write({
-      "nginx.conf": `daemon off; pid nginx.pid; error_log stderr; events {} http { access_log off; ${temporary.join(" ")} include deploy/nginx.conf; }`,
-    });
-  const command = fs.existsSync("/usr/sbin/nginx") ? "/usr/sbin/nginx" : "nginx";
-  const nginx = launch(command, ["-p", project.dir, "-c", "nginx.conf", "-e", "stderr"], {
-    cwd: project.dir,
-  });
-  await eventually(() => send({ host: "127.0.0.1", port }, "GET /healthz").catch(() => false));
-
-  const load = steadyLoad(port, work);
+  const nginx = await startNginx(project, [one, other]);
+  const load = steadyLoad(nginx.port, work);
   await more(load, 1000);
   expect(await one.stop()).toBe(0);
   await more(load, 1000);

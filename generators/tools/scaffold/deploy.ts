@@ -1,7 +1,10 @@
+import { posix } from "node:path";
+import { substituted } from "../../../runtime/config/environment.ts";
+import { UNITS } from "../../../runtime/config/units.ts";
 import { render } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { packageName } from "../../emit/package/package-files.ts";
-import type { Setting } from "../../spec/env-reference.ts";
+import { Late, type Setting } from "../../spec/env-reference.ts";
 import { fieldOf } from "../../emit/types/value-types.ts";
 import type { NewFile } from "./project.ts";
 
@@ -15,20 +18,70 @@ const FILES = {
 /** Kubernetes takes a while to stop sending requests to a pod that is going away. */
 const PRE_STOP_SECONDS = 5;
 
+/** The Dockerfile's WORKDIR. */
+const APP_FOLDER = "/app";
+
+/** A setting as it is when no variable is set. Undefined if it needs a variable. */
+function defaultOf(value: Setting | undefined): Setting | undefined {
+  if (!(value instanceof Late)) return value;
+  const text = substituted(value.template, (_, fallback) => fallback ?? "\0");
+  if (text.includes("\0")) return undefined;
+  return value.unit === "text" ? text : UNITS[value.unit].parse(text);
+}
+
 function numberOr(value: Setting | undefined, fallback: number): number {
-  return typeof value === "number" ? value : fallback;
+  const known = defaultOf(value);
+  return typeof known === "number" ? known : fallback;
+}
+
+interface TlsFile {
+  /** Its name in a Kubernetes secret of the type `tls`. */
+  readonly secretKey: string;
+  readonly path: string;
+  /** The variable from which the config takes the path. */
+  readonly variable: string | undefined;
+}
+
+/** Where a container must have a file of `server.tls`. */
+function tlsFile(setting: Setting | undefined, secretKey: string): TlsFile {
+  const variable =
+    setting instanceof Late ? /^\$\{(\w+)(?::-[^}]*)?\}$/.exec(setting.template)?.[1] : undefined;
+  const path = variable === undefined ? defaultOf(setting) : undefined;
+  return {
+    secretKey,
+    path: typeof path === "string" ? posix.resolve(APP_FOLDER, path) : `/etc/tls/${secretKey}`,
+    variable,
+  };
 }
 
 export function deployFiles({ config: base, overlays, openapi: { info } }: Project): NewFile[] {
   const config = overlays.get("deployment") ?? base;
   const name = packageName(typeof info["title"] === "string" ? info["title"] : "");
+  const port = numberOr(config["port"], 3000) || 3000;
+  const socket = defaultOf(config["socket"]);
+  const { tls } = config;
+  const tlsFiles = tls
+    ? [tlsFile(fieldOf(tls, "cert"), "tls.crt"), tlsFile(fieldOf(tls, "key"), "tls.key")]
+    : [];
+  const headerLimit = numberOr(fieldOf(config["limits"], "headers"), 16 * 1024);
   const view = {
     // A service's name is a DNS label that starts with a letter.
     name: name
       .replace(/^(?=\d)/, "api-")
       .slice(0, 50)
       .replace(/-$/, ""),
-    port: numberOr(config["port"], 3000) || 3000,
+    port,
+    // nginx cannot know the folder from which a relative path starts.
+    upstream:
+      typeof socket === "string" && posix.isAbsolute(socket)
+        ? JSON.stringify(`unix:${socket}`)
+        : `127.0.0.1:${port}`,
+    scheme: tls ? "https" : "http",
+    probeScheme: tls ? "HTTPS" : "HTTP",
+    servicePort: tls ? 443 : 80,
+    tlsFiles,
+    tlsVariables: tlsFiles.filter(({ variable }) => variable !== undefined),
+    headerKiB: Math.max(8, Math.ceil(headerLimit / 1024)),
     live: fieldOf(config["health"], "live") ?? "/healthz",
     ready: fieldOf(config["health"], "ready") ?? "/readyz",
     preStop: PRE_STOP_SECONDS,
