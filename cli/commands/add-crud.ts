@@ -7,7 +7,7 @@ import type { Project } from "../../generators/model/project.ts";
 import { withKey } from "../../generators/tools/scaffold/config-entry.ts";
 import type { NewFile } from "../../generators/tools/scaffold/project.ts";
 import { databaseFiles } from "../../generators/spec/database-files.ts";
-import { checkFileName } from "../../generators/spec/names.ts";
+import { checkFileName, isReservedOnWindows } from "../../generators/spec/names.ts";
 import { quoted, type Problems } from "../../generators/spec/problems.ts";
 import type { Addition } from "../add.ts";
 import { DEFAULT_URL, findTable } from "../database/inspect.ts";
@@ -69,6 +69,11 @@ function notesOn(table: Table, left: readonly FoundColumn[], { readOnly }: CrudO
     .filter(({ default: fallback }) => fallback && "sql" in fallback && fallback.sql === undefined)
     .map(({ name }) => name);
   return [
+    ...(isReservedOnWindows(table.name)
+      ? [
+          `Windows reserves the file name ${quoted(table.name)}, so it cannot hold this table's file.`,
+        ]
+      : []),
     ...(unmatched.length > 0 && !readOnly
       ? [
           `The migration lacks the defaults of these, which another database may not know: ${unmatched.join(", ")}.`,

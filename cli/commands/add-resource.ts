@@ -1,7 +1,7 @@
 import { readProject } from "../../generators/generate.ts";
 import { withResource } from "../../generators/tools/scaffold/config-entry.ts";
 import { resourceFiles } from "../../generators/tools/scaffold/resource.ts";
-import { checkFileName } from "../../generators/spec/names.ts";
+import { checkNewFileName } from "../../generators/spec/names.ts";
 import { quoted } from "../../generators/spec/problems.ts";
 import { addFiles } from "../add.ts";
 import type { CrudOptions } from "./add-crud.ts";
@@ -14,7 +14,7 @@ export function addResourceCommand(
   const key = name.normalize();
   return addFiles(start, async (disk, problems) => {
     const project = readProject(disk, problems);
-    if (!project || !checkFileName("a resource", key, "NAME", problems)) return undefined;
+    if (!project || !checkNewFileName("a resource", key, "NAME", problems)) return undefined;
     const twin = project.resources.find(
       (resource) => resource.key.toLowerCase() === key.toLowerCase(),
     );

@@ -2,6 +2,18 @@ import { quoted, type Place, type Problems } from "./problems.ts";
 
 const FILE_NAME = /^[\p{L}\p{N}_](?:[\p{L}\p{M}\p{N}_ -]{0,78}[\p{L}\p{M}\p{N}_-])?$/u;
 
+/** Windows keeps these for devices, in any case and with any extension. */
+const DEVICE_NAME = /^(?:con|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\.|$)/i;
+
+/** Whether Windows can have no file, or no folder, at this path. */
+export function isReservedOnWindows(path: string): boolean {
+  return path.split("/").some((part) => DEVICE_NAME.test(part));
+}
+
+function reservedMessage(what: string, name: string): string {
+  return `${quoted(name)} cannot name ${what} on Windows, which reserves that file name. Choose another name.`;
+}
+
 /** Checks a name that becomes a file. A resource's may have slashes between such names. */
 export function checkFileName(
   what: string,
@@ -10,13 +22,30 @@ export function checkFileName(
   problems: Problems,
 ): boolean {
   const nests = what === "a resource";
-  if ((nests ? name.split("/") : [name]).every((part) => FILE_NAME.test(part))) return true;
+  if ((nests ? name.split("/") : [name]).every((part) => FILE_NAME.test(part))) {
+    if (!isReservedOnWindows(name)) return true;
+    const works = process.platform !== "win32";
+    problems.add(works ? "reserved-name" : "bad-name", at, reservedMessage(what, name));
+    return works;
+  }
   const rule = `up to 80 letters, digits, "_" and "-"${nests ? ', with "/" to nest' : ""}`;
   problems.add(
     "bad-name",
     at,
     `${quoted(name)} cannot name ${what}, since it becomes a file name. Use ${rule}.`,
   );
+  return false;
+}
+
+/** Checks a name for files that do not exist yet, which must work on every system. */
+export function checkNewFileName(
+  what: string,
+  name: string,
+  at: string,
+  problems: Problems,
+): boolean {
+  if (!isReservedOnWindows(name)) return checkFileName(what, name, at, problems);
+  problems.add("bad-name", at, reservedMessage(what, name));
   return false;
 }
 

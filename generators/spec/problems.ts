@@ -59,6 +59,7 @@ export const CATALOGUE = {
   "not-enforced": "warning",
   "not-imported": "warning",
   "read-otherwise": "warning",
+  "reserved-name": "warning",
   "shadowed-value": "warning",
   "slow-pattern": "warning",
   "unknown-format": "warning",

@@ -1,5 +1,5 @@
 import { literal, objectLiteral, stringLiteral, typeKey, valueKey } from "../code/escape.ts";
-import { Module } from "../code/module.ts";
+import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
 import { essenceOf } from "../../model/media.ts";
@@ -79,6 +79,8 @@ function clientFile(project: Project): Output {
 
 function testingFile(project: Project): Output {
   const module = new Module(PATHS.testing, project, ["createTestClient", "options"]);
+  // `npm test` runs it by its path.
+  module.specifier(runtimePath("testing/run-tests"));
   const own = (name: string): string => module.type(PATHS.appTypes, name);
   return module.output(
     render("emit/client/testing.ts", {

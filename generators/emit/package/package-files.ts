@@ -46,7 +46,7 @@ function packageJson({ openapi: { info } }: Project, packages: readonly string[]
     engines: { node: ">=20.19" },
     scripts: {
       start: "node --import tsx src/server.ts",
-      test: `node --import tsx --import ./${runtimePath("config/test-mode")} --test test/*.test.ts`,
+      test: `node --import tsx ${runtimePath("testing/run-tests")}`,
       migrate: "node --import tsx src/server.ts migrate",
       typecheck: "tsc",
       build: "tsc -p tsconfig.build.json",

@@ -1,4 +1,5 @@
 import { unaccented } from "../../emit/code/names.ts";
+import { isReservedOnWindows } from "../../spec/names.ts";
 import { TYPES } from "../../spec/schema-keys.ts";
 
 /** The words of a name in any style, in lower case. */
@@ -18,17 +19,19 @@ export function singular(word: string): string {
   return word.replace(/(?<=..)ies$/, "y").replace(/(?<=ss|sh|ch|x)es$|(?<=.[^sui])s$/, "");
 }
 
-/** Hands out names that differ by more than their case, as files must. */
+/** Hands out distinct names. `caseBlind` is for files, which also avoid the names that Windows reserves. */
 export class Names {
   private readonly taken = new Set<string>();
   private readonly identity: (name: string) => string;
+  private readonly areFiles: boolean;
 
   constructor({ caseBlind }: { caseBlind: boolean }) {
     this.identity = (name) => (caseBlind ? name.toLowerCase() : name);
+    this.areFiles = caseBlind;
   }
 
   has(name: string): boolean {
-    return this.taken.has(this.identity(name));
+    return this.taken.has(this.identity(name)) || (this.areFiles && isReservedOnWindows(name));
   }
 
   claim(wanted: string): string {
