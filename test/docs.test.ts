@@ -6,19 +6,48 @@ import { CATALOGUE } from "../generators/spec/problems.ts";
 import { PAGES } from "./support/docs.ts";
 import { ROOT } from "./support/project.ts";
 
-const ALL = Object.values(PAGES).join("\n");
+/** Each key that the editor describes, as the list of keys that leads to it. */
+function keyPaths(schema, above = []) {
+  if (typeof schema !== "object" || schema === null) return [];
+  const { properties = {}, ...rest } = schema;
+  return [
+    ...Object.entries(properties).flatMap(([key, about]) => [
+      ...(about.description ? [[...above, key]] : []),
+      ...keyPaths(about, [...above, key]),
+    ]),
+    ...Object.values(rest).flatMap((part) => keyPaths(part, above)),
+  ];
+}
 
-test("each key is documented", () => {
-  const keys = new Set();
-  for (const { text } of editorSchemas()) {
-    JSON.parse(text, (name, value) => {
-      if (name === "properties")
-        for (const [key, about] of Object.entries(value)) if (about?.description) keys.add(key);
-      return value;
-    });
-  }
-  expect(keys.size).toBeGreaterThan(80);
-  expect([...keys].filter((key) => !ALL.includes(`\`${key}\``))).toEqual([]);
+/** The sections of the pages, each with the code in its prose, and all the words of its code. */
+const SECTIONS = Object.values(PAGES)
+  .flatMap((text) => text.split(/^(?=##+ )/m))
+  .map((text) => {
+    const examples = text.match(/^```.*?^```/gms) ?? [];
+    const spans = text.replace(/^```.*?^```/gms, "").match(/`[^`\n]+`/g) ?? [];
+    const wordsOf = (texts) => new Set(texts.join(" ").match(/[\w$-]+/g));
+    return {
+      named: wordsOf(spans),
+      context: wordsOf([...spans, ...examples]),
+    };
+  });
+
+/** Many mappings have a key such as `path`, so it counts only in a section that names its mapping. */
+function isDocumented(keys) {
+  const [key, parent] = keys.toReversed();
+  return SECTIONS.some(({ named, context }) => named.has(key) && (!parent || context.has(parent)));
+}
+
+test("each key is documented, in a section about the mapping that it belongs to", () => {
+  const paths = editorSchemas().flatMap(({ text }) => keyPaths(JSON.parse(text)));
+  expect(paths).toContainEqual(["server", "timeouts", "drain"]);
+  expect(
+    [
+      ["cors", "origins"],
+      ["cors", "drain"],
+    ].map(isDocumented),
+  ).toEqual([true, false]);
+  expect(paths.filter((keys) => !isDocumented(keys)).map((keys) => keys.join("."))).toEqual([]);
 });
 
 test("the diagnostics page has each code, and no other", () => {

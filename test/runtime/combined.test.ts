@@ -37,7 +37,7 @@ beforeAll(async () => {
       upload: { route: POST /upload, request: { type: object, properties: { file: file } }, request_content_type: multipart/form-data, response: string }`,
     handlers: {
       list: `async function* ({ res }) { res.setHeader("Vary", "Cookie"); yield ${TENANT}; }`,
-      late: `async function* ({ res, session }) { yield "a"; await new Promise((resolve) => setTimeout(resolve, 20)); res.setCookie("a", "b"); session.set("ann"); }`,
+      late: `async function* ({ res, session }) { yield "a"; await new Promise((resolve) => process.emit("yielded", resolve)); res.setCookie("a", "b"); session.set("ann"); }`,
       socket: `async ({ socket }) => { await socket.send(${TENANT}); throw new HttpError(403, "Out"); }`,
       job: `async function* ({ req }) { yield { event: "step", data: 1 }; await new Promise((resolve) => (req.signal.onabort = resolve)); }`,
       file: `() => sendFile(Buffer.from("a"), { filename: "a.txt" })`,
@@ -100,7 +100,10 @@ test("an outer after sees the answer that an inner one has broken", async () => 
 });
 
 test("a cookie or a session that comes too late is logged", async () => {
-  await (await serving()).ask("GET /late");
+  const { url } = await serving();
+  const [[goOn], response] = await Promise.all([once(process, "yielded"), fetch(`${url}/late`)]);
+  goOn();
+  await response.text();
   expect(lines).toEqual([
     "api.late set set-cookie after its stream had begun",
     "api.late set its session after its stream had begun",

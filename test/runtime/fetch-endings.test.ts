@@ -31,8 +31,9 @@ beforeAll(async () => {
       raw: `() => new Response(new ReadableStream({ start: (out) => [1, 2, 3].forEach((byte) => out.enqueue(new Uint8Array(65536).fill(byte))), cancel: () => void process.emit("cancelled") }))`,
       plain: `(request) => (process.emit("request", new WeakRef(request)), new Response("Hi"))`,
       guarded: `() => "Ran"`,
-      reads: `async function* ({ body }) { yield { event: "tick", data: 1 }; await new Promise((resolve) => process.once("go", resolve)); process.emit("read", await body.file.text().catch(String)); }`,
-      waits: `async ({ req }) => ${SLEEP}(60_000, true, { signal: req.signal })`,
+      reads: `async function* ({ body }) { yield { event: "tick", data: 1 }; await new Promise((resolve) => process.emit("streaming", resolve)); process.emit("read", await body.file.text().catch(String)); }`,
+      form: `({ body }) => (process.emit("uploaded", body.file), "Done")`,
+      waits: `async ({ req }) => (setImmediate(() => process.emit("waiting")), ${SLEEP}(60_000, true, { signal: req.signal }))`,
       late: `async ({ req }) => (await new Promise((resolve) => setImmediate(() => process.emit("late", resolve))), req.signal.aborted)`,
       events: `async function* () { yield { event: "tick", data: 1 }; await ${SLEEP}(10); yield { event: "tick", data: 2 }; }`,
     },
@@ -54,15 +55,19 @@ const ask = (path, init) => app.fetch(new Request(`http://localhost${path}`, ini
 
 test("a body that is aborted cannot pass for the whole", async () => {
   const client = new AbortController();
-  const text = (await ask("/raw", { signal: client.signal })).text();
-  await new Promise((resolve) => setTimeout(resolve, 20));
+  const reader = (await ask("/raw", { signal: client.signal })).body.getReader();
+  for (let size = 0; size < 3 * 65536;) size += (await reader.read()).value.length;
+  const rest = reader.read();
   client.abort();
-  await expect(text).rejects.toThrow();
+  await expect(rest).rejects.toThrow();
 });
 
 test("a handler that stops at its signal has not failed", async () => {
-  const { status } = await ask("/waits", { signal: AbortSignal.timeout(10) });
-  expect([status, lines]).toEqual([499, []]);
+  const client = new AbortController();
+  const answer = ask("/waits", { signal: client.signal });
+  await once(process, "waiting");
+  client.abort();
+  expect([(await answer).status, lines]).toEqual([499, []]);
 });
 
 test.each([
@@ -73,11 +78,14 @@ test.each([
   const answer = ask(path, {
     method: "POST",
     headers: { "content-type": type },
-    body: new ReadableStream(),
+    // With no buffer, it is pulled only when the server waits for it.
+    body: new ReadableStream(
+      { pull: () => void setImmediate(() => client.abort()) },
+      { highWaterMark: 0 },
+    ),
     duplex: "half",
     signal: client.signal,
   });
-  setTimeout(() => client.abort(), 10);
   expect((await answer).status).toBe(400);
 });
 
@@ -118,9 +126,22 @@ test("an upload outlasts its client, for as long as the handler of a stream runs
   app = createApp({ mode: "patient" });
   const [body, text] = [new FormData(), "a".repeat(200_000)];
   body.set("file", new File([text], "a"));
-  await (await ask("/reads", { method: "POST", body })).body.cancel();
-  setTimeout(() => process.emit("go"), 100);
-  expect((await once(process, "read"))[0].length).toBe(text.length);
+  const [[goOn], response] = await Promise.all([
+    once(process, "streaming"),
+    ask("/reads", { method: "POST", body }),
+  ]);
+  await response.body.cancel();
+
+  // Once the upload of a later request is removed, this one has had its chance to go.
+  const [[later]] = await Promise.all([
+    once(process, "uploaded"),
+    ask("/form", { method: "POST", body }).then((answer) => answer.text()),
+  ]);
+  await eventually(async () => (await later.text().catch(() => undefined)) === undefined);
+
+  const read = once(process, "read");
+  goOn();
+  expect((await read)[0].length).toBe(text.length);
 });
 
 test("an event stream that ends unread lets the process exit", async () => {

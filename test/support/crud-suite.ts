@@ -140,7 +140,12 @@ export function crudSuite(newUrl) {
     const answer = await post(`/trial/${how}`);
     expect(answer.status).toBe(status);
     if (status === 200) expect(answer.body).toEqual([1, 0]);
-    if (how === "hangs") await new Promise((resolve) => setTimeout(resolve, 400));
+    if (how === "hangs") {
+      // The handler goes on only now that its request has ended.
+      await server.waitFor(/Hanging/);
+      server.child.kill("SIGUSR2");
+      await server.waitFor(/Tried too late/);
+    }
     const count = async (name) =>
       (await server.send(`GET /authors?name=${name}`)).body.items.length;
     expect([await count(how), await count("inner"), await count("too+late")]).toEqual([kept, 0, 0]);

@@ -12,7 +12,7 @@ const TRIAL = `async ({ params: { how }, services: { db, tx } }) => {
   if (how === "throws") throw new Error("Late");
   if (how === "refuses") return reply(404, "Late");
   if (how === "lies") return "text";
-  if (how === "hangs") await new Promise((resolve) => setTimeout(resolve, 700)).then(() => add(tx, "too late"));
+  if (how === "hangs") await new Promise((resolve) => (process.once("SIGUSR2", resolve), console.log("Hanging"))).then(() => add(tx, "too late")).finally(() => console.log("Tried too late"));
   if (how === "nests") await tx.transaction().execute(async (inner) => [await add(inner, "inner"), await add(inner, how)]).catch(() => undefined);
   if (how === "overlaps") await Promise.allSettled([["kept", "works too"], ["lost", how]].map((names) => tx.transaction().execute(async (inner) => { for (const name of names) await add(inner, name); })));
   const count = async (on) => (await on.selectFrom("authors").select(on.fn.countAll().as("n")).where("name", "=", how).executeTakeFirst()).n;

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { conduitSuite } from "../support/conduit-suite.ts";
 import { crudSuite } from "../support/crud-suite.ts";
@@ -137,7 +136,8 @@ describe.each([
     const loads = servers.map(writing);
     await eventually(() => loads.every((load) => created(load).length > 100));
     await servers[0].stop("SIGKILL");
-    await sleep(200);
+    const survivors = loads.slice(1).map(({ answers }) => [answers, answers.length]);
+    await eventually(() => survivors.every(([answers, before]) => answers.length > before + 50));
     await Promise.all(loads.map((load) => load.stop()));
     expect(
       new Set(loads.slice(1).flatMap(({ answers }) => answers.map(({ status }) => status))),
