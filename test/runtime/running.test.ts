@@ -216,6 +216,7 @@ describe("listening", () => {
       "http.request.method": "GET",
       "http.route": "/{how}",
       "url.path": "/x",
+      "url.scheme": "http",
       "http.response.status_code": 200,
     });
   });
