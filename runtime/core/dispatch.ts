@@ -70,10 +70,16 @@ function settleByStatus(response: HttpResponse, scope: Scope): Awaitable<HttpRes
     scope.endHandler(true);
     return response;
   }
-  return andThen(scope.settle(response.status < 400), scope, () => {
-    scope.endHandler(false);
-    return response;
-  });
+  const proceed = (): HttpResponse => (scope.endHandler(false), response);
+  return attempt(response.status < 400 ? commit : undo, scope, proceed, failCommit);
+}
+
+const commit: Stage<void> = (scope) => scope.settle(true);
+const undo: Stage<void> = (scope) => scope.settle(false);
+
+function failCommit(error: unknown, scope: Scope): never {
+  scope.discardHandlerHeaders();
+  throw error;
 }
 
 function rollBack(error: unknown, scope: Scope): Awaitable<never> {

@@ -259,9 +259,7 @@ export class RequestScope implements Scope {
     this.release();
     if (errors.length === 0) return;
     errors.slice(ok ? 1 : 0).forEach((error) => this.logError(error));
-    if (!ok) return;
-    this.discardHandlerHeaders();
-    throw errors[0];
+    if (ok) throw errors[0];
   }
 
   private closeAfter(stream: StreamedBody): void {

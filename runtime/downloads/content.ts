@@ -74,6 +74,8 @@ function inMemory(bytes: Uint8Array): Content {
 }
 
 function streamOf(source: AsyncIterable<unknown>): Readable {
+  // Read as an iterable, a web stream that waits for its next chunk could not be cancelled.
+  if (source instanceof ReadableStream) return Readable.fromWeb(source);
   return source instanceof Readable ? source : Readable.from(source, { objectMode: false });
 }
 

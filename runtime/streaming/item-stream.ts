@@ -60,7 +60,12 @@ export class ItemStream {
     this.ended = this.pump(items, () => start.resolve())
       .then(async () => {
         // The end of the stream tells the client that the commit has passed.
-        await scope.settle(this.isWhole && status < 400);
+        try {
+          await scope.settle(this.isWhole && status < 400);
+        } catch (error) {
+          if (!this.isSent) scope.discardHandlerHeaders();
+          throw error;
+        }
         this.out.end();
       })
       .catch(async (error: unknown) => {
