@@ -166,6 +166,8 @@ describe("a session and a transaction", () => {
 
 test.each([
   ["gzip, br", 2000, "br", brotliDecompressSync],
+  ["gzip, br;q=0.1", 2000, "gzip", gunzipSync],
+  ["gzip;q=0.5, br;q=0.6", 2000, "br", brotliDecompressSync],
   ["br;q=0, gzip", 2000, "gzip", gunzipSync],
   ["", 2000, undefined, (bytes) => bytes],
   ["gzip", 10, undefined, (bytes) => bytes],

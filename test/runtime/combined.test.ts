@@ -32,6 +32,7 @@ beforeAll(async () => {
       socket: { route: /socket, websocket: { send: string } }
       job: { route: /job, events: { step: integer } }
       file: { route: /file, response: file }
+      cached: { route: /cached/:name, response: file }
       text: { route: /text, response: string, parameters: { query: { cache: { type: string, default: private } } } }
       enter: { route: POST /enter, response: empty }
       upload: { route: POST /upload, request: { type: object, properties: { file: file } }, request_content_type: multipart/form-data, response: string }`,
@@ -41,6 +42,7 @@ beforeAll(async () => {
       socket: `async ({ socket }) => { await socket.send(${TENANT}); throw new HttpError(403, "Out"); }`,
       job: `async function* ({ req }) { yield { event: "step", data: 1 }; await new Promise((resolve) => (req.signal.onabort = resolve)); }`,
       file: `() => sendFile(Buffer.from("a"), { filename: "a.txt" })`,
+      cached: `({ res, params }) => (res.setHeader("Cache-Control", "public, max-age=31536000"), res.setHeader("Expires", "Fri, 01 Jan 2100 00:00:00 GMT"), sendFile(params.name, { root: ${JSON.stringify(dir)} }))`,
       text: `({ res, query }) => (res.setHeader("Cache-Control", query.cache), "a".repeat(2000))`,
       enter: `({ session }) => session.set("ann")`,
       upload: `({ body }) => body.file.name`,
@@ -127,6 +129,18 @@ test("another origin may read the name of a download, and ask about a static fil
   const asks = (method) =>
     ask("OPTIONS /assets/a.txt", { origin, "access-control-request-method": method });
   expect([(await asks("GET")).status, (await asks("PUT")).status]).toEqual([204, 404]);
+});
+
+test.each([
+  ["a.txt", {}, 200, "public, max-age=31536000"],
+  ["missing.txt", {}, 404, "no-store"],
+  ["a.txt", { range: "bytes=5-" }, 416, "no-store"],
+  ["a.txt", { "if-match": '"other"' }, 412, "no-store"],
+  ["a.txt", { "x-break": "1" }, 500, undefined],
+])("only a file that is sent is cached: %s, %j", async (name, asked, ...expected) => {
+  const { status, headers } = await (await serving()).ask(`GET /cached/${name}`, asked);
+  expect([status, headers["cache-control"]]).toEqual(expected);
+  expect("expires" in headers).toBe(status === 200);
 });
 
 test("an old session is sealed anew only in an answer that no shared cache keeps", async () => {

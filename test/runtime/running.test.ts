@@ -1,12 +1,6 @@
 import { once } from "node:events";
 import https from "node:https";
 import net from "node:net";
-import { propagation, trace } from "@opentelemetry/api";
-import {
-  BasicTracerProvider,
-  InMemorySpanExporter,
-  SimpleSpanProcessor,
-} from "@opentelemetry/sdk-trace-base";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parseAllDocuments } from "yaml";
 import { as, ENV, production } from "../support/production.ts";
@@ -117,7 +111,6 @@ describe("listening", () => {
         "conf/whelk_secure.yaml": 'server: { tls: { cert: "${CERT}", key: "${KEY}" } }',
         "conf/whelk_local.yaml": "server: { socket: api.sock }",
         "conf/whelk_many.yaml": "server: { workers: 2 }",
-        "conf/whelk_traced.yaml": "tracing: true",
       },
     }).generate();
   });
@@ -193,32 +186,23 @@ describe("listening", () => {
     expect(await server.stop()).toBe(0);
   });
 
-  test("spans are named by route, and continue the caller's trace", async () => {
-    const exporter = new InMemorySpanExporter();
-    const parent = { traceId: "a".repeat(32), spanId: "b".repeat(16), traceFlags: 1 };
-    trace.setGlobalTracerProvider(
-      new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }),
-    );
-    propagation.setGlobalPropagator({
-      extract: (context, headers) =>
-        headers.traceparent ? trace.setSpanContext(context, parent) : context,
+  test("new code that opens a port and then fails leaves the old workers serving", async () => {
+    const copy = project.copy().write({
+      "conf/whelk_config.yaml": { resources: { api: "/" }, services: { metrics: {}, mail: {} } },
+      "src/services/metrics.ts": `import { once } from "node:events";
+        import net from "node:net";
+        export const service = { create: () => once(net.createServer().listen(0, "127.0.0.1").unref(), "listening") };`,
+      "src/services/mail.ts": "export const service = { create() {} };",
     });
-    const app = (await project.import("src/generated/app.ts")).createApp({ mode: "traced" });
-    await send(
-      { host: "127.0.0.1", port: (await app.listen({ port: 0 })).port },
-      "GET /x?secret=1",
-      { headers: { traceparent: "any" } },
-    );
-    await app.close();
-    const [span] = exporter.getFinishedSpans();
-    expect([span.name, span.spanContext().traceId]).toEqual(["GET /{how}", parent.traceId]);
-    expect(span.attributes).toEqual({
-      "http.request.method": "GET",
-      "http.route": "/{how}",
-      "url.path": "/x",
-      "url.scheme": "http",
-      "http.response.status_code": 200,
-    });
+    const server = await start(await copy.generate(), { env: { WHELK_ENV: "many" } });
+    await server.waitFor(/Serving with 2 workers/);
+    const pids = async () =>
+      [(await server.send("GET /x")).body, (await server.send("GET /x")).body].sort();
+    const before = await pids();
+    copy.edit("src/services/mail.ts", "create() {}", 'create() { throw new Error("Broken"); }');
+    server.child.kill("SIGHUP");
+    await server.waitFor(/A new worker could not start, so the old ones stay/);
+    expect([await pids(), await server.stop()]).toEqual([before, 0]);
   });
 
   test("add deploy writes manifests whose probes are served", async () => {

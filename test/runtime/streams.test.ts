@@ -99,7 +99,14 @@ describe("a WebSocket", () => {
   });
 
   test("needs an upgrade, and the server of Node", async () => {
-    expect((await server.send("GET /live/chat/1?member=ann")).status).toBe(426);
+    for (const [asked, connection] of [
+      ["keep-alive", "upgrade"],
+      ["close", "upgrade, close"],
+    ]) {
+      expect(
+        await server.send("GET /live/chat/1?member=ann", { headers: { connection: asked } }),
+      ).toMatchObject({ status: 426, headers: { upgrade: "websocket", connection } });
+    }
     const request = new Request("http://localhost/live/chat/1?member=ann", {
       headers: { upgrade: "websocket" },
     });
