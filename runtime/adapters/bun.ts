@@ -1,9 +1,10 @@
 // On Bun, `listen` uses Bun's own server, which is far quicker there than node:http.
 
 import type { Listener } from "../core/app.ts";
-import { andThen, type Awaitable } from "../core/async.ts";
+import type { Awaitable } from "../core/async.ts";
+import { failIncomplete } from "../core/errors.ts";
 import { jsonEncoder } from "../core/response.ts";
-import type { AppContext, Body, Incoming, OutgoingHeaders } from "../core/types.ts";
+import type { AppContext, Body, BodyUser, Incoming, OutgoingHeaders } from "../core/types.ts";
 import { FetchRequest } from "./fetch.ts";
 
 interface BunServer {
@@ -50,18 +51,18 @@ class BunRequest extends FetchRequest {
     if (!this.isReading && !this.response) this.server.timeout(this.request, 0);
   }
 
-  override readBody(limit: number): Awaitable<Buffer | undefined> {
+  override readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
     this.isReading = true;
+    const proceed = (bytes: Buffer | ArrayBuffer | undefined): Awaitable<Result> => {
+      this.isReading = false;
+      const result = use(bytes instanceof ArrayBuffer ? Buffer.from(bytes) : bytes);
+      if (result instanceof Promise) this.keepOpen();
+      return result;
+    };
     // The server holds a body to its stated length, so one within the limit can be read whole.
-    const body: Awaitable<ArrayBuffer | Buffer | undefined> =
-      Number(this.header("content-length") ?? NaN) <= limit
-        ? this.request.arrayBuffer()
-        : super.readBody(limit);
-    return andThen(body, this, (bytes, request) => {
-      request.isReading = false;
-      request.keepOpen();
-      return bytes instanceof ArrayBuffer ? Buffer.from(bytes) : bytes;
-    });
+    return Number(this.header("content-length") ?? NaN) <= limit
+      ? this.request.arrayBuffer().then(proceed, failIncomplete)
+      : super.readBody(limit, proceed);
   }
 
   override async *chunks(): AsyncIterable<Uint8Array> {

@@ -3,7 +3,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { stringify, type ParsedUrlQueryInput } from "node:querystring";
 import type { Awaitable } from "../core/async.ts";
-import type { AppContext, Body, OutgoingHeaders } from "../core/types.ts";
+import type { AppContext, Body, BodyUser, OutgoingHeaders } from "../core/types.ts";
 import { NodeRequest } from "./node.ts";
 
 /** What Express and its kin add to a request. */
@@ -56,10 +56,10 @@ export class ConnectRequest extends NodeRequest {
       : value;
   }
 
-  override readBody(limit: number): Awaitable<Buffer | undefined> {
-    if (!this.wasRead) return super.readBody(limit);
+  override readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
+    if (!this.wasRead) return super.readBody(limit, use);
     const bytes = bytesOf(this.decorated);
-    return bytes.length <= limit ? bytes : undefined;
+    return use(bytes.length <= limit ? bytes : undefined);
   }
 
   override async *chunks(): AsyncIterable<Uint8Array> {

@@ -1,7 +1,8 @@
 // `app.fetch`: a `Request` in, and a `Response` out.
 
 import { onAbort, type Awaitable } from "../core/async.ts";
-import type { Body, Incoming, Limits, OutgoingHeaders } from "../core/types.ts";
+import { failIncomplete } from "../core/errors.ts";
+import type { Body, BodyUser, Incoming, Limits, OutgoingHeaders } from "../core/types.ts";
 
 async function collect(
   stream: ReadableStream<Uint8Array> | null,
@@ -74,12 +75,12 @@ export class FetchRequest implements Incoming {
     return [...this.request.headers];
   }
 
-  readBody(limit: number): Awaitable<Buffer | undefined> {
-    if (Number(this.header("content-length")) > limit) return undefined;
-    return new Promise((resolve, reject) => {
+  readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
+    if (Number(this.header("content-length")) > limit) return use(undefined);
+    return new Promise<Buffer | undefined>((resolve, reject) => {
       this.onDisconnect(reject);
       collect(this.request.body, limit).then(resolve, reject);
-    });
+    }).then(use, failIncomplete);
   }
 
   chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array> {

@@ -12,7 +12,15 @@ import {
 import { Server as NetServer, type ListenOptions, type Socket } from "node:net";
 import type { Listener } from "../core/app.ts";
 import type { Awaitable } from "../core/async.ts";
-import type { AppContext, Body, Incoming, Limits, OutgoingHeaders } from "../core/types.ts";
+import { failIncomplete } from "../core/errors.ts";
+import type {
+  AppContext,
+  Body,
+  BodyUser,
+  Incoming,
+  Limits,
+  OutgoingHeaders,
+} from "../core/types.ts";
 import {
   DIRECT_BODIES,
   drainBody,
@@ -76,10 +84,10 @@ export class NodeRequest implements Incoming {
     return Object.keys(this.req.headers).map((name) => [name, this.header(name) ?? ""]);
   }
 
-  readBody(limit: number): Awaitable<Buffer | undefined> {
+  readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
     const { req } = this;
-    if (Number(req.headers["content-length"]) > limit) return undefined;
-    return new Promise((resolve, reject) => {
+    if (Number(req.headers["content-length"]) > limit) return use(undefined);
+    return new Promise<Buffer | undefined>((resolve, reject) => {
       const chunks: Buffer[] = [];
       let size = 0;
       readBodyInto(req, (chunk) => {
@@ -92,7 +100,7 @@ export class NodeRequest implements Incoming {
           resolve(undefined);
         }
       });
-    });
+    }).then(use, failIncomplete);
   }
 
   async *chunks(): AsyncIterable<Uint8Array> {

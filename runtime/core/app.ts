@@ -58,15 +58,15 @@ export class AppCore {
     // Requests that wait for the start are not in flight until then.
     await this.starting?.catch(() => undefined);
     app.closing = true;
-    for (const scope of inFlight.scopes) scope.beginShutdown();
+    for (const scope of inFlight.all()) scope.beginShutdown();
     const drained = Promise.resolve(listener?.stop()).then(() => inFlight.idle());
     const isDrained = await withTimeout(drain, drained);
     listener?.destroy();
     if (!isDrained) {
       app.log.warn("Requests were still under way after %d ms, and are cut off", drain);
-      for (const scope of inFlight.scopes) scope.forceShutdown();
+      for (const scope of inFlight.all()) scope.forceShutdown();
       await withTimeout(CLEAN_UP_MS, drained);
-      inFlight.scopes.clear();
+      for (const scope of inFlight.all()) inFlight.delete(scope);
     }
     await this.starting?.catch(() => undefined);
     await this.stopFeatures();

@@ -33,8 +33,9 @@ function pipelineOf(route: Route, features: readonly Middleware[]): Stage {
     [
       ...appMiddleware,
       ...own.map((one) => one.wrapRequest), // Down: `before` hooks, guards. Up: `after` hooks.
-      settle, // Up: close the services, then commit or roll back.
+      keepHeaders,
       route.validate,
+      settle, // Up: close the services, then commit or roll back.
       ...all.map((one) => one.wrapValidated), // Open the transaction and services; start the timeout.
     ],
     serialize(
@@ -56,11 +57,16 @@ function chain<Result, For>(
   return wraps.reduceRight((next, wrap) => wrap?.(next, route) ?? next, last);
 }
 
-function settle(next: Stage): Stage {
+/** The headers so far go out even if what follows crashes. */
+function keepHeaders(next: Stage): Stage {
   return (scope) => {
     scope.beginHandler();
-    return attempt(next, scope, settleByStatus, rollBack);
+    return next(scope);
   };
+}
+
+function settle(next: Stage): Stage {
+  return (scope) => attempt(next, scope, settleByStatus, rollBack);
 }
 
 /** A commit that fails must change the response, so it comes before anything is sent. */

@@ -42,6 +42,10 @@ export function contentError(cause: string): HttpError {
   return new BuiltInError(400, `Content error at: ${cause}`);
 }
 
+export function failIncomplete(): never {
+  throw contentError("incomplete body");
+}
+
 export function tooLarge(limit: number): HttpError {
   return new BuiltInError(413, `Content too large: the limit is ${limit} bytes`);
 }

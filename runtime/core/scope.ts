@@ -50,16 +50,30 @@ class RequestView implements RequestInfo {
 
 /** The requests that a shutdown waits for. One that never waits for anything is never among them. */
 export class InFlight {
-  readonly scopes = new Set<RequestScope>();
+  /** A `Set` that changes this often keeps ended requests alive through its outgrown tables. */
+  private readonly scopes: RequestScope[] = [];
   private wake: (() => void) | undefined;
 
+  all(): RequestScope[] {
+    return [...this.scopes];
+  }
+
+  add(scope: RequestScope): void {
+    scope.slot ??= this.scopes.push(scope) - 1;
+  }
+
   delete(scope: RequestScope): void {
-    if (this.scopes.delete(scope) && this.scopes.size === 0) this.wake?.();
+    const { slot } = scope;
+    if (slot === undefined) return;
+    const last = this.scopes.pop() ?? scope;
+    if (last !== scope) this.scopes[(last.slot = slot)] = last;
+    scope.slot = undefined;
+    if (this.scopes.length === 0) this.wake?.();
   }
 
   /** For one caller at a time. */
   async idle(): Promise<void> {
-    if (this.scopes.size > 0) await new Promise<void>((resolve) => (this.wake = resolve));
+    if (this.scopes.length > 0) await new Promise<void>((resolve) => (this.wake = resolve));
   }
 }
 
@@ -71,6 +85,8 @@ export class RequestScope implements Scope {
   headers: HeaderBuffer = new HeaderBuffer(this);
   sign: Scope["sign"];
   inHandlerContext: Scope["inHandlerContext"];
+  /** Its place among the requests in flight. */
+  slot: number | undefined;
   private phase: "running" | "sent" | "closed" = "running";
   /** A stream's handler runs on beyond the head of its response, and settles the scope as it ends. */
   private isLive = false;
@@ -80,7 +96,6 @@ export class RequestScope implements Scope {
   /** What a shutdown waits for: the response, the settling, and close callbacks that run. */
   private pending = 2;
   private readonly inFlight: InFlight;
-  private isTracked = false;
   private controller: AbortController | undefined;
   private stream: StreamedBody | undefined;
   private baseHeaders: Map<string, HeaderValue> | undefined;
@@ -215,9 +230,7 @@ export class RequestScope implements Scope {
 
   /** Has a shutdown wait for this request, if anything of it is left to do. */
   track(): void {
-    if (this.isTracked || this.pending === 0) return;
-    this.isTracked = true;
-    this.inFlight.scopes.add(this);
+    if (this.pending > 0) this.inFlight.add(this);
   }
 
   onShutdown(callback: () => void): void {
@@ -290,8 +303,6 @@ export class RequestScope implements Scope {
   }
 
   private release(): void {
-    if (--this.pending > 0 || !this.isTracked) return;
-    this.isTracked = false;
-    this.inFlight.delete(this);
+    if (--this.pending === 0) this.inFlight.delete(this);
   }
 }

@@ -270,6 +270,9 @@ export interface ResponseHeaders extends ResponseInfo {
   outgoing(contentType: string | undefined): OutgoingHeaders;
 }
 
+/** Gets `undefined` for a body over its limit. As a callback, it saves each request a promise. */
+export type BodyUser<Result> = (bytes: Buffer | undefined) => Awaitable<Result>;
+
 /** One request and the way back to its sender, as each adapter provides them. */
 export interface Incoming {
   readonly method: string;
@@ -289,8 +292,8 @@ export interface Incoming {
   header(name: string): string | undefined;
   /** All headers, with names in lower case. */
   headerList(): [string, string][];
-  /** Gives `undefined` if the body has more than `limit` bytes, and rejects if it breaks off. */
-  readBody(limit: number): Awaitable<Buffer | undefined>;
+  /** Throws a 400 if the body breaks off. */
+  readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result>;
   /** The body as it arrives, in place of `readBody`. To stop early leaves the connection usable. */
   chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Calls `listener` if the client leaves, or has left, before it has the whole response. */

@@ -1,6 +1,6 @@
 // Reads a whole request body within its limits, and decodes it.
 
-import { attempt, type Awaitable } from "../core/async.ts";
+import { andThen } from "../core/async.ts";
 import { BuiltInError, contentError, tooLarge, type HttpError } from "../core/errors.ts";
 import type { Incoming, Limits, Scope } from "../core/types.ts";
 import type { BodyReader } from "../validation/request.ts";
@@ -27,19 +27,6 @@ export function keepBytes({ request, context }: Scope, rawBody: Buffer): void {
   Object.assign(context, { rawBody });
 }
 
-function incomplete(): never {
-  throw contentError("incomplete body");
-}
-
-/** `use` gets `undefined` if the body has more than `limit` bytes. */
-export function withBody<Result>(
-  request: Incoming,
-  limit: number,
-  use: (bytes: Buffer | undefined) => Awaitable<Result>,
-): Awaitable<Result> {
-  return attempt(() => request.readBody(limit), undefined, use, incomplete);
-}
-
 async function inflated(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
   const { inflateBody } = await import("./inflate.ts");
   return inflateBody(bytes, encoding, limit);
@@ -47,24 +34,27 @@ async function inflated(bytes: Buffer, encoding: string, limit: number): Promise
 
 /** Reads bodies in the given formats. With `keepsBytes`, the context gets them as `rawBody`. */
 export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): BodyReader {
-  return (scope) => {
+  return (scope, use) => {
     const { request } = scope;
     const { limits } = request;
     const { essence, charset } = mediaTypeOf(request);
     const decoder = decoders.find((one) => one.accepts(essence));
     // With no decoder, all that matters is whether there is a first byte.
     const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? Infinity) : 0;
-    return withBody(request, limit, (bytes) => {
+    return request.readBody(limit, (bytes) => {
       if (keepsBytes && bytes) keepBytes(scope, bytes);
-      if (bytes?.length === 0) return undefined;
+      if (bytes?.length === 0) return use(undefined);
       const { unsupportedType } = scope.route.style.wrapper;
       if (!decoder) throw new BuiltInError(unsupportedType, "Unsupported Content-Type");
       if (!bytes) throw tooLarge(limit);
       const encoding = request.header("content-encoding");
-      if (encoding === undefined) return decoder.decode(bytes, charset, limits);
-      return inflated(bytes, encoding, limit).then((plain) =>
-        plain.length === 0 ? undefined : decoder.decode(plain, charset, limits),
-      );
+      const value =
+        encoding === undefined
+          ? decoder.decode(bytes, charset, limits)
+          : inflated(bytes, encoding, limit).then((plain) =>
+              plain.length === 0 ? undefined : decoder.decode(plain, charset, limits),
+            );
+      return andThen(value, undefined, use);
     });
   };
 }

@@ -5,7 +5,6 @@ import { onAbort, type Awaitable } from "../core/async.ts";
 import { baseOf } from "../core/dispatch.ts";
 import { contentError, tooLarge } from "../core/errors.ts";
 import type { Endpoint, Scope, Serializer } from "../core/types.ts";
-import { withBody } from "../http/body.ts";
 import { ResponseError } from "../validation/check.ts";
 import type { BodySpec } from "../validation/request.ts";
 import { Stream } from "./stream.ts";
@@ -33,13 +32,13 @@ function requestOf(bytes: Buffer, { request, app, signal }: Scope): Request {
 
 /** The context's `body` is the whole `Request`. */
 export const rawRequest: BodySpec = {
-  read(scope) {
+  read(scope, use) {
     const { request, context } = scope;
     if (request.wasParsed)
       context.log.warn("A body parser in front has taken the exact bytes of a raw route's body");
-    return withBody(request, request.limits.body, (bytes) => {
+    return request.readBody(request.limits.body, (bytes) => {
       if (!bytes) throw tooLarge(request.limits.body);
-      return requestOf(bytes, scope);
+      return use(requestOf(bytes, scope));
     });
   },
   check: (request) => request,

@@ -18,5 +18,5 @@ async function read(scope: Scope, limit: number, keepsBytes: boolean): Promise<F
 
 /** Reads a whole body as one file. */
 export function binary(maxSize?: number, keepsBytes = false): BodyReader {
-  return (scope) => read(scope, maxSize ?? scope.request.limits.body, keepsBytes);
+  return (scope, use) => read(scope, maxSize ?? scope.request.limits.body, keepsBytes).then(use);
 }

@@ -4,7 +4,7 @@ import { pipeline, Readable } from "node:stream";
 import { createBrotliDecompress, createGunzip, createInflate } from "node:zlib";
 import { contentError, HttpError, tooLarge } from "../core/errors.ts";
 import type { Scope } from "../core/types.ts";
-import { keepBytes, withBody } from "../http/body.ts";
+import { keepBytes } from "../http/body.ts";
 import { unsupportedEncoding } from "../http/inflate.ts";
 
 const INFLATERS = new Map([
@@ -25,7 +25,7 @@ async function* arriving(scope: Scope, keepsBytes: boolean): AsyncGenerator<Uint
     return;
   }
   const { body: limit } = request.limits;
-  const bytes = await withBody(request, limit, (whole) => whole);
+  const bytes = await request.readBody(limit, (whole) => whole);
   if (!bytes) throw tooLarge(limit);
   keepBytes(scope, bytes);
   yield bytes;

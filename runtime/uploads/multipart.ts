@@ -174,5 +174,5 @@ class Reading {
 }
 
 export function multipart(shapes: readonly FieldShape[], keepsBytes = false): BodyReader {
-  return (scope) => new Reading(scope, shapes).run(chunksOf(scope, keepsBytes));
+  return (scope, use) => new Reading(scope, shapes).run(chunksOf(scope, keepsBytes)).then(use);
 }

@@ -15,8 +15,11 @@ import {
 
 export type ParameterReader = (request: Incoming, check: Check) => unknown;
 
-/** Reads and parses a body, and gives the value or a promise of it. No bytes give `undefined`. */
-export type BodyReader = (scope: Scope) => unknown;
+/** Reads and parses a body, and hands the value to `use`. No bytes give `undefined`. */
+export type BodyReader = (
+  scope: Scope,
+  use: (value: unknown) => Awaitable<HttpResponse>,
+) => Awaitable<HttpResponse>;
 
 export interface BodySpec {
   readonly read: BodyReader;
@@ -83,20 +86,19 @@ export function validator(input: Input): Wrap {
     }
 
     function readBody(body: BodySpec, check: Check, scope: Scope): Awaitable<HttpResponse> {
+      const use = (value: unknown): Awaitable<HttpResponse> => {
+        check.part = "body";
+        check.convert = scope.app.coerce || body.isText === true;
+        scope.context.body = body.check(value, check, undefined);
+        return nextIfValid(check, scope);
+      };
+      if (check.faults.length === 0) return body.read(scope, use);
+      // What was wrong with the parameters comes before a body that cannot be read.
       return attempt(
-        body.read,
+        () => body.read(scope, use),
         scope,
-        (value) => {
-          check.part = "body";
-          check.convert = scope.app.coerce || body.isText === true;
-          scope.context.body = body.check(value, check, undefined);
-          return nextIfValid(check, scope);
-        },
-        (error) => {
-          // What was wrong with the parameters comes first.
-          if (check.faults.length === 0) throw error;
-          return nextIfValid(check, scope);
-        },
+        (refusal) => refusal,
+        () => nextIfValid(check, scope),
       );
     }
 
