@@ -1,8 +1,7 @@
 // A session lives in its cookie, encrypted in the iron format, so that any server can open it.
 
 import { createHash } from "node:crypto";
-import { defaults, seal, unseal } from "iron-webcrypto";
-import type { Awaitable } from "../core/async.ts";
+import { seal, sealedLength, unseal } from "./iron.ts";
 
 /** What is encrypted. Cookies outlive releases, so a change of this needs a new `v`. */
 export interface Contents {
@@ -16,10 +15,6 @@ export interface Opened extends Contents {
   readonly isStale: boolean;
 }
 
-/** The characters of a seal beside its ciphertext: a prefix, an id, two salts, a vector and a signature. */
-const SEAL_FRAME = 214;
-const CIPHER_BLOCK = 16;
-
 /** The characters of cookies that are remembered: about 12,000 small sessions. */
 const CACHE_SIZE = 4 * 2 ** 20;
 
@@ -30,19 +25,13 @@ export function contentsOf(data: unknown, expires: number): Contents {
   return { v: 1, expires, json };
 }
 
-/** Encryption comes after the request's commit, too late to refuse a session, so its length is worked out. */
-export function sealedLength(contents: Contents): number {
-  const blocks = Math.floor(Buffer.byteLength(JSON.stringify(contents)) / CIPHER_BLOCK) + 1;
-  return SEAL_FRAME + Math.ceil((blocks * CIPHER_BLOCK * 4) / 3);
-}
-
 function idOf(secret: string): string {
   return createHash("sha256").update(`id ${secret}`).digest("hex").slice(0, 8);
 }
 
 export class CookieCipher {
   private readonly current: { id: string; secret: string };
-  private readonly secretsById: Record<string, string>;
+  private readonly secretsById: ReadonlyMap<string, string>;
   /** A browser sends the same cookie again and again. Only those that have proved genuine are kept. */
   private readonly cache = new Map<string, Opened>();
   private cachedSize = 0;
@@ -50,25 +39,30 @@ export class CookieCipher {
   /** `secret` encrypts. All of `secrets` decrypt. */
   constructor(secret: string, secrets: readonly string[]) {
     this.current = { id: idOf(secret), secret };
-    this.secretsById = Object.fromEntries(secrets.map((one) => [idOf(one), one]));
+    this.secretsById = new Map(secrets.map((one) => [idOf(one), one]));
   }
 
-  seal(contents: Contents): Promise<string> {
-    return seal(contents, this.current, defaults);
+  seal(contents: Contents): string {
+    return seal(JSON.stringify(contents), this.current.id, this.current.secret);
+  }
+
+  /** Encryption comes after the request's commit, too late to refuse a session, so its length is worked out. */
+  lengthOf(contents: Contents): number {
+    return sealedLength(JSON.stringify(contents), this.current.id);
   }
 
   /** Gives nothing for a cookie that is forged, or of another format. It may have expired. */
-  open(sealed: string): Awaitable<Opened | undefined> {
+  open(sealed: string): Opened | undefined {
     return this.cache.get(sealed) ?? this.decrypt(sealed);
   }
 
-  private async decrypt(sealed: string): Promise<Opened | undefined> {
-    const contents = (await unseal(sealed, this.secretsById, defaults).catch(() => undefined)) as
-      Contents | undefined;
+  private decrypt(sealed: string): Opened | undefined {
+    const unsealed = unseal(sealed, this.secretsById);
+    const contents = unsealed && (JSON.parse(unsealed.text) as Contents | null);
     if (contents?.v !== 1) return undefined;
     const { v, expires, json } = contents;
-    const opened = { v, expires, json, isStale: sealed.split("*")[1] !== this.current.id };
-    if (!this.cache.has(sealed)) this.remember(sealed, opened);
+    const opened = { v, expires, json, isStale: unsealed?.id !== this.current.id };
+    this.remember(sealed, opened);
     return opened;
   }
 

@@ -1,13 +1,12 @@
 // Cookie sessions and signed cookies.
 
 import { sign, unsign } from "cookie-signature";
-import { andThen, type Awaitable } from "../core/async.ts";
 import { onResponse } from "../core/dispatch.ts";
 import type { FeatureMaker, HttpResponse, Scope, Stage } from "../core/types.ts";
 import { Cookies } from "../http/cookies.ts";
 import { checked, outputCheck, type Step } from "../validation/check.ts";
 import { listed, refuseCrossSite } from "./origins.ts";
-import { contentsOf, CookieCipher, sealedLength, type Opened } from "./session-cookie.ts";
+import { contentsOf, CookieCipher } from "./session-cookie.ts";
 
 export interface SessionSettings {
   /** The first encrypts and signs. Cookies made with the others still work. */
@@ -35,6 +34,13 @@ const SHORTEST_SECRET = 32;
 /** Browsers drop a longer cookie without a word. */
 const LONGEST_COOKIE = 4096;
 
+/** How an app keeps its sessions. `step` checks their data. */
+interface Format {
+  readonly step: Step;
+  readonly settings: SessionSettings;
+  readonly cipher: CookieCipher;
+}
+
 class CookieSession implements Session<unknown> {
   data: unknown;
   expires = 0;
@@ -42,13 +48,14 @@ class CookieSession implements Session<unknown> {
   isStale = false;
   #wasCleared = false;
   readonly #scope: Scope;
-  readonly #step: Step;
-  readonly #settings: SessionSettings;
+  readonly #format: Format;
 
-  constructor(opened: Opened | undefined, step: Step, settings: SessionSettings, scope: Scope) {
+  constructor(format: Format, scope: Scope) {
     this.#scope = scope;
-    this.#step = step;
-    this.#settings = settings;
+    this.#format = format;
+    const { step, settings, cipher } = format;
+    const sealed = new Cookies(scope.request).get(settings.cookie);
+    const opened = typeof sealed === "string" ? cipher.open(sealed) : undefined;
     if (!opened || opened.expires <= Date.now()) return;
     const check = outputCheck(true);
     const data = step(JSON.parse(opened.json), check, undefined);
@@ -59,12 +66,12 @@ class CookieSession implements Session<unknown> {
   }
 
   set(given: unknown): void {
-    const { cookie, maxAge } = this.#settings;
-    const data = checked(this.#step, given, outputCheck(true), "Session");
-    const expires = Date.now() + maxAge;
+    const { step, settings, cipher } = this.#format;
+    const data = checked(step, given, outputCheck(true), "Session");
+    const expires = Date.now() + settings.maxAge;
     if (
       data !== undefined &&
-      cookie.length + sealedLength(contentsOf(data, expires)) >= LONGEST_COOKIE
+      settings.cookie.length + cipher.lengthOf(contentsOf(data, expires)) >= LONGEST_COOKIE
     )
       throw new Error("The session is too large for a cookie");
     this.#scope.warnIfTooLate("its session");
@@ -102,9 +109,9 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     secrets.map((one) => unsign(value, `${name}=${one}`)).find((result) => result !== false) ??
     false;
 
-  async function setCookie({ data, expires }: CookieSession, scope: Scope): Promise<void> {
+  function setCookie({ data, expires }: CookieSession, scope: Scope): void {
     const { mode } = scope.app;
-    const value = data === undefined ? "" : await cipher.seal(contentsOf(data, expires));
+    const value = data === undefined ? "" : cipher.seal(contentsOf(data, expires));
     scope.headers.setCookie(settings.cookie, value, {
       maxAge: data === undefined ? 0 : Math.ceil((expires - Date.now()) / 1000),
       sameSite: settings.sameSite,
@@ -115,7 +122,7 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
     });
   }
 
-  function save(response: HttpResponse, scope: Scope): Awaitable<HttpResponse> {
+  function save(response: HttpResponse, scope: Scope): HttpResponse {
     const current = scope.context.session as CookieSession;
     if (response.status >= 400) current.rollBack();
     // Encrypted anew, so that the old secret can go; but a shared cache must not hand it to others.
@@ -123,18 +130,16 @@ export function session(settings: SessionSettings, step?: Step): FeatureMaker {
       current.isStale &&
       response.status < 400 &&
       !SHARED.test(String(scope.headers.get("cache-control")));
-    return current.isChanged || renews ? setCookie(current, scope).then(() => response) : response;
+    if (current.isChanged || renews) setCookie(current, scope);
+    return response;
   }
 
   function withSession(next: Stage, step: Step): Stage {
     const saving = onResponse(next, save);
-    const begin = (opened: Opened | undefined, scope: Scope): Awaitable<HttpResponse> => {
-      scope.context.session = new CookieSession(opened, step, settings, scope);
-      return saving(scope);
-    };
+    const format = { step, settings, cipher };
     return (scope) => {
-      const sealed = new Cookies(scope.request).get(settings.cookie);
-      return andThen(typeof sealed === "string" ? cipher.open(sealed) : undefined, scope, begin);
+      scope.context.session = new CookieSession(format, scope);
+      return saving(scope);
     };
   }
 

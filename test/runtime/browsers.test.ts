@@ -1,4 +1,5 @@
 import { brotliDecompressSync, gunzipSync } from "node:zlib";
+import * as iron from "iron-webcrypto";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ENV, production, SECRET } from "../support/production.ts";
 import { api } from "../support/project.ts";
@@ -98,6 +99,29 @@ describe("sessions", () => {
         )
       ).body,
     ).toEqual({});
+  });
+
+  test("a cookie is what another implementation of iron reads and writes", async () => {
+    const sealed = cookiesOf(await login()).match(/session=([^;]*)/)[1];
+    const id = sealed.split("*")[1];
+    const contents = await iron.unseal(sealed, { [id]: SECRET }, iron.defaults);
+    const json = contents.json.replace("ann", "Żółć");
+    const other = await iron.seal({ ...contents, json }, { id, secret: SECRET }, iron.defaults);
+    expect([json, (await sessionAt(server, `session=${other}`)).text]).toEqual([
+      expect.stringContaining("Żółć"),
+      expect.stringContaining("Żółć"),
+    ]);
+  });
+
+  test("a cookie with any character changed or any end cut off is no session", async () => {
+    const sealed = cookiesOf(await login()).match(/session=([^;]*)/)[1];
+    expect((await sessionAt(server, `session=${sealed}`)).text).toContain("ann");
+    for (let at = 0; at < sealed.length; at++) {
+      const start = `session=${sealed.slice(0, at)}`;
+      const changed = start + (sealed[at] === "0" ? "1" : "0") + sealed.slice(at + 1);
+      for (const cookie of [changed, start])
+        expect((await sessionAt(server, cookie)).body, cookie).toEqual({});
+    }
   });
 
   test("a session that no browser would keep is a logged error", async () => {
