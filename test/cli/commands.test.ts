@@ -133,6 +133,14 @@ test("-C finds a project, and its absence is said", async () => {
   });
 });
 
+/** Those that a server loads. */
+function runtimeFiles(folder) {
+  return folder
+    .files("src/generated/runtime")
+    .map((path) => path.slice("src/generated/runtime/".length))
+    .filter((path) => !/^(?:client|testing)\//.test(path));
+}
+
 test("a project that declares no feature has no file and no package of one", async () => {
   const folder = await project({
     "whelk_config.yaml":
@@ -143,13 +151,19 @@ test("a project that declares no feature has no file and no package of one", asy
     "pino",
     "yaml",
   ]);
-  expect(
-    folder
-      .files("src/generated/runtime")
-      .filter((path) =>
-        /\/(?:features|guards|plugins|forms|files|media|streams|database)\//.test(path),
-      ),
-  ).toEqual([]);
+  expect(new Set(runtimeFiles(folder).map((path) => path.split("/")[0]))).toEqual(
+    new Set(["adapters", "config", "core", "http", "server", "validation"]),
+  );
+});
+
+test.each([
+  [[], 35],
+  [["--template", "minimal"], 25],
+])("init %j has at most %i runtime files", async (flags, most) => {
+  const folder = project();
+  expect((await folder.whelk("init", ".", ...flags)).code).toBe(0);
+  expect(runtimeFiles(folder)).toContain("core/dispatch.ts");
+  expect(runtimeFiles(folder).length).toBeLessThanOrEqual(most);
 });
 
 test.each(["CI", "FORCE_COLOR"])("a pipe gets no colour where %s is set", async (name) => {
