@@ -9,11 +9,11 @@ import { ownPath } from "../generators/own-files.ts";
 import { hashOf, MANIFEST_PATH, normalized, parseManifest } from "../generators/plan/manifest.ts";
 import { findOrphans } from "../generators/plan/orphans.ts";
 import type { Layout } from "../generators/plan/parts.ts";
-import type { Disk } from "../generators/plan/plan.ts";
 import { specPaths, type ProjectFiles } from "../generators/spec/files.ts";
 import { Problems, type Problem } from "../generators/spec/problems.ts";
 import type { Node } from "../generators/spec/tree.ts";
 import { databaseFiles } from "../generators/spec/database-files.ts";
+import type { Disk } from "../generators/plan/disk.ts";
 
 const FOLDER = ".whelk";
 

@@ -1,9 +1,9 @@
 import { existsSync, lstatSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, posix, resolve } from "node:path";
-import type { Disk } from "../generators/plan/plan.ts";
 import { MAX_SPEC_BYTES } from "../generators/spec/decode.ts";
 import { isProject } from "../generators/spec/files.ts";
 import { compareText, type Problems } from "../generators/spec/problems.ts";
+import type { Disk } from "../generators/plan/disk.ts";
 
 /** A file that a command is about to write, and that generating already counts on. */
 export interface Pending {

@@ -25,7 +25,7 @@ import type { Problems } from "./spec/problems.ts";
 import { stubFiles } from "./emit/stubs/stubs.ts";
 import { resourceTypes, type EndpointTypes } from "./emit/types/endpoint-types.ts";
 import { indexFile } from "./emit/types/index-file.ts";
-import { NamedTypes } from "./emit/types/named-types.ts";
+import { NamedTypes } from "./emit/code/types/named-types.ts";
 import { databaseFile } from "./emit/database/database-file.ts";
 
 export interface Generated {

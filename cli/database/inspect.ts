@@ -12,13 +12,6 @@ import { engineOf, URL_FORMS } from "../../runtime/database/engine.ts";
 
 export const DEFAULT_URL = "${DATABASE_URL:-file:data/app.db}";
 
-/** Gives the table, or else the names of those that there are. */
-export type Inspect = (
-  url: string,
-  root: string,
-  table: string,
-) => FoundTable | string[] | Promise<FoundTable | string[]>;
-
 /** As the mode `development` has it. */
 function urlOf({ config, overlays }: Project, root: string): string {
   if (existsSync(join(root, ".env"))) process.loadEnvFile(join(root, ".env"));

@@ -1,6 +1,6 @@
 import pg from "pg";
 import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
-import type { Inspect } from "./inspect.ts";
+import type { Inspect } from "./inspector.ts";
 
 /** A table on the search path goes by its bare name. */
 const TABLES = `

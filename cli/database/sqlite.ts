@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import Database from "libsql";
 import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
 import { fileOf } from "../../runtime/database/engine.ts";
-import type { Inspect } from "./inspect.ts";
+import type { Inspect } from "./inspector.ts";
 
 interface ColumnRow {
   readonly name: string;

@@ -1,4 +1,3 @@
-import { camelCase } from "../emit/code/names.ts";
 import type { ResourceSpec } from "../spec/load.ts";
 import { checkFileName, NameRegister } from "../spec/names.ts";
 import { quoted, type Place } from "../spec/problems.ts";
@@ -12,6 +11,7 @@ import { readAllParameters } from "./parameters.ts";
 import type { Endpoint, Requirement } from "./project.ts";
 import { readAnswers } from "./answers.ts";
 import type { BodyReaders } from "./responses.ts";
+import { camelCase } from "./casing.ts";
 
 function keyOf(resource: ResourceSpec, name: string): string {
   return `${resource.key}.${name.normalize()}`;

@@ -114,6 +114,9 @@ export type Schema =
   | UnionSchema
   | Reference;
 
+/** A schema that is spelled out. */
+export type Core = Exclude<Schema, Reference>;
+
 export interface NamedSchema {
   readonly name: string;
   readonly at: Place;

@@ -1,6 +1,6 @@
 import { PLUGIN_KINDS, type Output } from "../output.ts";
-import type { Disk } from "./plan.ts";
 import { normalized, type HandlerRecord } from "./manifest.ts";
+import type { Disk } from "./disk.ts";
 
 /** A stub that the spec no longer asks for. It is the user's, so it stays. */
 export interface Orphan {

@@ -1,7 +1,6 @@
 // Compares the files that a spec asks for with those on disk. Nothing here writes.
 
 import { GENERATED, HEADER, PATHS, type Output } from "../output.ts";
-import type { ProjectFiles } from "../spec/files.ts";
 import type { Problems } from "../spec/problems.ts";
 import { sourceHash, type Format } from "./format.ts";
 import {
@@ -16,12 +15,7 @@ import {
 } from "./manifest.ts";
 import { findOrphans, type Orphan } from "./orphans.ts";
 import { formattedAnew, type Layout } from "./parts.ts";
-
-export interface Disk extends ProjectFiles {
-  exists(path: string): boolean;
-  /** `undefined` if there is no such file. */
-  text(path: string): string | undefined;
-}
+import type { Disk } from "./disk.ts";
 
 export interface Write {
   readonly path: string;

@@ -2,7 +2,6 @@
 
 import { valueKey, typeKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { pascalCase } from "../code/names.ts";
 import {
   CONTEXT_KEYS,
   LOCATIONS,
@@ -11,12 +10,13 @@ import {
   type Resource,
 } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import { docOfEndpoint } from "../types/endpoint-types.ts";
-import type { NamedTypes } from "../types/named-types.ts";
-import type { TypeWriter } from "../types/type-text.ts";
+import { docOfEndpoint } from "../code/types/endpoints.ts";
+import type { NamedTypes } from "../code/types/named-types.ts";
+import type { TypeWriter } from "../code/types/type-text.ts";
 import type { Bigints } from "./bigints.ts";
 import { choicesOf, errorType, resultType, type Typing } from "./result-types.ts";
 import { shapeOf } from "./shapes.ts";
+import { pascalCase } from "../../model/casing.ts";
 
 function requestMembers({ parameters, request, events }: Endpoint, writer: TypeWriter): string {
   const members = LOCATIONS.filter((location) => parameters[location].length > 0).map(

@@ -1,11 +1,11 @@
 import { literal, objectLiteral, stringLiteral, typeKey, valueKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
 import { essenceOf } from "../../model/media.ts";
 import type { Guard, Project, Resource } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { sentMedia } from "./shapes.ts";
+import { camelCase } from "../../model/casing.ts";
 
 function schemeOf({ transport }: Guard): string[] {
   if (transport?.kind === "key") return [transport.place, transport.name];

@@ -11,8 +11,8 @@ import {
   type Wrapper,
 } from "../../model/project.ts";
 import { resolve } from "../../model/usage.ts";
-import { statusType } from "../types/endpoint-types.ts";
-import { unionOf, type TypeWriter } from "../types/type-text.ts";
+import { statusType } from "../code/types/endpoints.ts";
+import { unionOf, type TypeWriter } from "../code/types/type-text.ts";
 import { mediaOf, wayThrough, type Calling } from "./shapes.ts";
 
 export interface Typing extends Calling {

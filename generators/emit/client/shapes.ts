@@ -14,7 +14,7 @@ import {
 } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { resolve } from "../../model/usage.ts";
-import { queryStyles } from "../server/resource.ts";
+import { queryStyles } from "../code/query-styles.ts";
 import type { Bigints } from "./bigints.ts";
 
 export interface Calling {

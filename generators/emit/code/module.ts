@@ -2,8 +2,9 @@ import type { Project } from "../../model/project.ts";
 import { GENERATED, HEADER, type Output } from "../../output.ts";
 import { compareText } from "../../spec/problems.ts";
 import { stringLiteral } from "./escape.ts";
-import { constantCase, Scope } from "./names.ts";
+import { Scope } from "./names.ts";
 import { render } from "./template.ts";
+import { constantCase } from "../../model/casing.ts";
 
 type Settings = Pick<Project, "importExtension">;
 

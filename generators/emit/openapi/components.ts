@@ -1,4 +1,3 @@
-import { unaccented } from "../code/names.ts";
 import { endpointsOf, inputsOf, outputsOf, type Project } from "../../model/project.ts";
 import type { NamedSchema, Schema, View } from "../../model/schema.ts";
 import {
@@ -10,6 +9,7 @@ import {
   tainted,
 } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
+import { unaccented } from "../../model/casing.ts";
 
 /** Whether one OpenAPI schema cannot describe both views. */
 function splits(schema: Schema, version: "3.0" | "3.1"): boolean {

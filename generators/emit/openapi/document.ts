@@ -2,9 +2,10 @@ import type { Project } from "../../model/project.ts";
 import { outlineOf, placeholdersOf } from "../../spec/route.ts";
 import { isJsonObject, type JsonObject } from "../../spec/tree.ts";
 import { Components } from "./components.ts";
-import { describeOperation, type Describers } from "./operations.ts";
+import { describeOperation } from "./operations.ts";
 import { defined, SchemaDescriber } from "./schemas.ts";
 import { describeSchemes } from "./security.ts";
+import type { Describers } from "./describers.ts";
 
 function describePaths({ resources }: Project, describers: Describers): JsonObject {
   // OpenAPI forbids two paths that differ only in the names of their placeholders.

@@ -2,59 +2,22 @@ import {
   LOCATIONS,
   type Endpoint,
   type Location,
-  type Media,
   type Parameter,
-  type Project,
   type Resource,
 } from "../../model/project.ts";
-import type { Schema, View } from "../../model/schema.ts";
+import type { Schema } from "../../model/schema.ts";
 import { alternativesOf, isRequired, resolve, said } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import type { Components } from "./components.ts";
 import { describeResponses } from "./responses.ts";
-import { defined, type SchemaDescriber } from "./schemas.ts";
+import { defined } from "./schemas.ts";
 import { describeSecurity } from "./security.ts";
-import { BYTES, filesIn } from "../../model/media.ts";
-
-export interface Describers {
-  readonly project: Project;
-  readonly components: Components;
-  readonly schemas: SchemaDescriber;
-  /** Many responses may share one list of headers. */
-  readonly headers: Map<object, JsonObject>;
-}
-
-/** What a parameter and a response header have in common. */
-export function describeValue(
-  schema: Schema,
-  view: View,
-  hint: string,
-  { schemas }: Describers,
-): JsonObject {
-  // Text has no lone value apart from a list of one, so `lax` says nothing here.
-  const plain = {
-    ...schema,
-    description: undefined,
-    deprecated: undefined,
-    ...(schema.kind === "array" && { lax: false }),
-  };
-  return defined({
-    description: said(schema, "description"),
-    required: isRequired(schema) || undefined,
-    deprecated: said(schema, "deprecated") || undefined,
-    schema: schemas.describe(plain, { view, hint }),
-  });
-}
+import { filesIn } from "../../model/media.ts";
+import { describeValue, shownType, type Describers } from "./describers.ts";
 
 function serialization({ schema, style, explode }: Parameter, location: Location): JsonObject {
   if (alternativesOf(schema).every(({ kind }) => kind !== "array" && kind !== "object")) return {};
   if (location === "cookie") return { explode: false };
   return location === "query" && (style !== "form" || !explode) ? { style, explode } : {};
-}
-
-/** Tools know a file of any type as a stream of bytes. */
-export function shownType(type: string, way: Media["way"]): string {
-  return way === "file" && type === "*/*" ? BYTES : type;
 }
 
 function encodingOf(request: Schema): JsonObject | undefined {

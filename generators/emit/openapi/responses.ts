@@ -1,5 +1,4 @@
 import { usesOf } from "../../model/guards.ts";
-import { fieldOf } from "../types/value-types.ts";
 import { phraseOf } from "../../../runtime/core/errors.ts";
 import {
   inputsOf,
@@ -12,10 +11,11 @@ import {
   type Response,
 } from "../../model/project.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import { describeValue, shownType, type Describers } from "./operations.ts";
+import { describeValue, shownType, type Describers } from "./describers.ts";
 import { defined } from "./schemas.ts";
 import { errorMediaType, errorSchema, wrapped } from "./wrappers.ts";
 import { negotiatedTypes } from "../../model/media.ts";
+import { fieldOf } from "../../model/settings.ts";
 
 const FILE = { type: "string", format: "binary" };
 

@@ -1,6 +1,6 @@
 import type { Style, Wrapper } from "../../model/project.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import type { Describers } from "./operations.ts";
+import type { Describers } from "./describers.ts";
 
 const TEXT = { type: "string" };
 

@@ -1,7 +1,7 @@
 // The files that make a folder a Node project. They are written only where there is no package.json.
 
 import { runtimePath, specifierOf } from "../code/module.ts";
-import { unaccented } from "../code/names.ts";
+import { unaccented } from "../../model/casing.ts";
 import { render } from "../code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";

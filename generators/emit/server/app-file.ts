@@ -1,11 +1,11 @@
 import { FIXED_NAMES } from "../code/validators/writer.ts";
 import { literal } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
+import { camelCase } from "../../model/casing.ts";
 import { render } from "../code/template.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { featureList } from "./features.ts";
-import type { Shared } from "./resource.ts";
+import type { Shared } from "./context.ts";
 
 export function appFile(shared: Shared): Output {
   const { project, styles } = shared;

@@ -3,12 +3,12 @@
 import { rootStep } from "../code/validators/values.ts";
 import { objectLiteral, stringLiteral } from "../code/escape.ts";
 import type { Module } from "../code/module.ts";
-import { pascalCase } from "../code/names.ts";
+import { pascalCase } from "../../model/casing.ts";
 import { isInEveryMode, isInSomeMode } from "../../model/project.ts";
 import { PATHS } from "../../output.ts";
-import { importPlugin } from "./middleware.ts";
-import type { Shared } from "./resource.ts";
-import { databaseArguments } from "../database/database-file.ts";
+import { importPlugin } from "../code/plugins.ts";
+import type { Shared } from "./context.ts";
+import { databaseArguments } from "./database.ts";
 
 export interface FeatureRow {
   /** Its key in the generated config, and the name of its function in the runtime. */

@@ -1,32 +1,10 @@
 import { literal, stringLiteral } from "../code/escape.ts";
 import type { Module } from "../code/module.ts";
-import { camelCase, pascalCase } from "../code/names.ts";
+import { checkedPlugin } from "../code/plugins.ts";
 import { usesOf } from "../../model/guards.ts";
 import { negotiatedTypes } from "../../model/media.ts";
-import {
-  mainOf,
-  type Endpoint,
-  type Guard,
-  type Plugin,
-  type Requirement,
-} from "../../model/project.ts";
-import { PATHS, type PluginKind } from "../../output.ts";
-import type { Wiring } from "./resource.ts";
-
-/** The local name of what a stub, or the package in its place, exports. */
-export function importPlugin(
-  kind: PluginKind,
-  { name, from }: Plugin,
-  module: Module,
-  as: "value" | "type" = "value",
-): string {
-  return module[as](from ?? PATHS.plugin(kind, name), kind, camelCase(`${name} ${kind}`));
-}
-
-/** As `importPlugin`, held to its type even if the stub has lost its annotation. */
-export function checkedPlugin(kind: PluginKind, plugin: Plugin, module: Module): string {
-  return `${importPlugin(kind, plugin, module)} satisfies ${module.type(PATHS.index, pascalCase(kind))}<${stringLiteral(plugin.name)}>`;
-}
+import { mainOf, type Endpoint, type Guard, type Requirement } from "../../model/project.ts";
+import type { Wiring } from "./context.ts";
 
 function schemeOf({ transport }: Guard, module: Module): string[] {
   if (!transport) return [];

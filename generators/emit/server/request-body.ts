@@ -5,7 +5,7 @@ import type { Endpoint, Media } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { alternativesOf, propertiesIn } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import type { Wiring } from "./resource.ts";
+import type { Wiring } from "./context.ts";
 
 /** The greatest, unless one has no bound. */
 function loosest(bounds: readonly (number | undefined)[]): number | undefined {

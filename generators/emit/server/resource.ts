@@ -1,50 +1,16 @@
 import { parameterReader } from "../code/validators/parameters.ts";
 import { rootStep } from "../code/validators/values.ts";
-import { FIXED_NAMES, type Checks } from "../code/validators/writer.ts";
+import { FIXED_NAMES } from "../code/validators/writer.ts";
 import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
-import {
-  CONTEXT_KEYS,
-  LOCATIONS,
-  type Endpoint,
-  type Project,
-  type Resource,
-} from "../../model/project.ts";
+import { camelCase } from "../../model/casing.ts";
+import { CONTEXT_KEYS, LOCATIONS, type Endpoint, type Resource } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import type { JsonObject } from "../../spec/tree.ts";
+import { queryStyles } from "../code/query-styles.ts";
 import { messageStep, responsesOf } from "./responses.ts";
 import { requestBodyOf } from "./request-body.ts";
 import { middlewareOf } from "./middleware.ts";
-import type { Styles } from "./styles.ts";
-
-export interface Shared {
-  readonly project: Project;
-  readonly checks: Checks;
-  readonly styles: Styles;
-  /** The served OpenAPI document lists its servers. */
-  readonly hasServers: boolean;
-}
-
-/** What the writing of one resource's file works with. */
-export interface Wiring extends Shared {
-  readonly resource: Resource;
-  readonly module: Module;
-  /** Many responses may share one list of headers. */
-  readonly headerSteps: Map<object, string>;
-}
-
-const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
-
-/** How a URL writes the query parameters that do not simply repeat their key. */
-export function queryStyles({ parameters }: Endpoint): JsonObject | undefined {
-  const special = parameters.query.filter(
-    ({ style, explode }) => style === "deepObject" || !explode,
-  );
-  return special.length > 0
-    ? Object.fromEntries(special.map(({ name, style }) => [name, DELIMITERS[style]]))
-    : undefined;
-}
+import type { Shared, Wiring } from "./context.ts";
 
 function settingsOf(endpoint: Endpoint): string[] {
   const { limits, timeout, rateLimit } = endpoint;

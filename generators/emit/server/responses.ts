@@ -11,7 +11,7 @@ import {
 } from "../../model/project.ts";
 import type { ObjectSchema, Schema } from "../../model/schema.ts";
 import { resolve } from "../../model/usage.ts";
-import type { Wiring } from "./resource.ts";
+import type { Wiring } from "./context.ts";
 import { writesJson } from "./styles.ts";
 
 function headersSchema({ headers }: Response, { at }: Endpoint): ObjectSchema {

@@ -2,7 +2,7 @@ import { FIXED_NAMES, type Checks } from "../code/validators/writer.ts";
 import { rootStep } from "../code/validators/values.ts";
 import { literal, objectLiteral } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
+import { camelCase } from "../../model/casing.ts";
 import type {
   Formatter,
   Project,
@@ -12,7 +12,7 @@ import type {
   Wrapper,
 } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import { checkedPlugin } from "./middleware.ts";
+import { checkedPlugin } from "../code/plugins.ts";
 
 const BUILT_IN_WRAPPERS = {
   Simple: ["core/response", "simple"],

@@ -1,12 +1,13 @@
 import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
 import { modesOf, type Endpoint, type Project, type Service } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import { importPlugin } from "../server/middleware.ts";
-import type { NamedTypes } from "./named-types.ts";
-import { fieldOf, typeOfValues } from "./value-types.ts";
+import { importPlugin } from "../code/plugins.ts";
+import type { NamedTypes } from "../code/types/named-types.ts";
+import { typeOfValues } from "./value-types.ts";
+import { camelCase } from "../../model/casing.ts";
+import { fieldOf } from "../../model/settings.ts";
 
 const EXPORTS = [
   "Settings",

@@ -1,6 +1,5 @@
-import { docComment, stringLiteral, typeKey } from "../code/escape.ts";
+import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { pascalCase } from "../code/names.ts";
 import {
   CONTEXT_KEYS,
   LOCATIONS,
@@ -12,33 +11,18 @@ import {
 } from "../../model/project.ts";
 import { usesOf } from "../../model/guards.ts";
 import { PATHS, type Output } from "../../output.ts";
-import type { NamedTypes } from "./named-types.ts";
+import type { NamedTypes } from "../code/types/named-types.ts";
 import { negotiatedTypes } from "../../model/media.ts";
 import { resolve } from "../../model/usage.ts";
-import { unionOf, type TypeWriter } from "./type-text.ts";
+import { unionOf, type TypeWriter } from "../code/types/type-text.ts";
+import { pascalCase } from "../../model/casing.ts";
+import { docOfEndpoint, statusType } from "../code/types/endpoints.ts";
 
 /** Where the types of an endpoint are, and what they are called. */
 export interface EndpointTypes {
   readonly resource: Resource;
   readonly context: string;
   readonly result: string;
-}
-
-export function statusType(
-  { status, body }: Response,
-  all: readonly Response[],
-  module: Module,
-): string {
-  if (/^\d+$/.test(status)) return status;
-  const others = all.map((one) => one.status);
-  const everyHundred = body === "wrapper" ? ["4", "5"] : ["2", "3", "4", "5"];
-  const hundreds =
-    status === "default"
-      ? everyHundred.filter((hundred) => !others.includes(`${hundred}XX`))
-      : [status[0]];
-  const range = `${module.runtimeType("core/reply", "Statuses")}<${hundreds.join(" | ") || "never"}>`;
-  const exact = others.filter((other) => /^\d+$/.test(other) && hundreds.includes(other[0]));
-  return exact.length > 0 ? `Exclude<${range}, ${exact.join(" | ")}>` : range;
 }
 
 function valueType(
@@ -112,10 +96,6 @@ function contextMembers(endpoint: Endpoint, types: NamedTypes, module: Module): 
   }
   if (guards.length > 0) members.push(`auth: ${authType(endpoint, module)}`);
   return members.map((member) => `readonly ${member};\n`).join("");
-}
-
-export function docOfEndpoint({ method, path, summary, description }: Endpoint): string {
-  return docComment([`${method} ${path}`, summary, description]);
 }
 
 /** Writes the types of a resource's endpoints, and notes their names in `found`. */

@@ -1,6 +1,5 @@
 import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { camelCase } from "../code/names.ts";
 import { render } from "../code/template.ts";
 import { mayBeFile } from "../../model/media.ts";
 import {
@@ -14,9 +13,10 @@ import {
 import type { Schema } from "../../model/schema.ts";
 import { PATHS, type Output } from "../../output.ts";
 import type { EndpointTypes } from "./endpoint-types.ts";
-import type { NamedTypes } from "./named-types.ts";
-import { unionOf } from "./type-text.ts";
+import type { NamedTypes } from "../code/types/named-types.ts";
+import { unionOf } from "../code/types/type-text.ts";
 import { typeOfValues } from "./value-types.ts";
+import { camelCase } from "../../model/casing.ts";
 
 const KINDS = ["Handler", "Rule", "Wrapper", "Formatter", "Guard", "Service", "Hook"];
 const EXPORTS = [

@@ -1,18 +1,7 @@
 import { typeKey } from "../code/escape.ts";
 import { Late, type Setting, type Settings } from "../../spec/env-reference.ts";
-import { unionOf } from "./type-text.ts";
-
-function isList(value: Setting | undefined): value is readonly Setting[] {
-  return Array.isArray(value);
-}
-
-function isMapping(value: Setting | undefined): value is Settings {
-  return typeof value === "object" && value !== null && !isList(value) && !(value instanceof Late);
-}
-
-export function fieldOf(value: Setting | undefined, name: string): Setting | undefined {
-  return isMapping(value) && Object.hasOwn(value, name) ? value[name] : undefined;
-}
+import { unionOf } from "../code/types/type-text.ts";
+import { fieldOf, isList, isMapping } from "../../model/settings.ts";
 
 function mappingType(mappings: readonly Settings[]): string {
   const fields = [...new Set(mappings.flatMap((mapping) => Object.keys(mapping)))].map((name) => {

@@ -3,7 +3,6 @@
 import { posix } from "node:path";
 import { memberAccess, stringLiteral, valueKey } from "../../emit/code/escape.ts";
 import { specifierOf } from "../../emit/code/module.ts";
-import { camelCase } from "../../emit/code/names.ts";
 import { render } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS } from "../../output.ts";
@@ -16,6 +15,7 @@ import { specView } from "./spec-view.ts";
 import { creationOf, memberOf, sampleOf } from "./table-view.ts";
 import { rowsPath, type Table } from "./table.ts";
 import { formatted } from "../../plan/format.ts";
+import { camelCase } from "../../model/casing.ts";
 
 /** What a file may need, by where it comes from. Each imports those that its code names. */
 const IMPORTS: Readonly<Record<string, readonly string[]>> = {

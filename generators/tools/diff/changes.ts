@@ -17,10 +17,10 @@ import type { Property, Schema, View } from "../../model/schema.ts";
 import { alternativesOf, isRequired, resolve } from "../../model/usage.ts";
 import { outlineOf } from "../../spec/route.ts";
 import { isWithin } from "../../../runtime/http/content-type.ts";
-import { fieldOf } from "../../emit/types/value-types.ts";
 import { most, type Difference } from "./bounds.ts";
 import { guardChange } from "./guards.ts";
 import { SchemaComparer, type Finding } from "./schemas.ts";
+import { fieldOf } from "../../model/settings.ts";
 
 export interface Change {
   readonly breaking: boolean;

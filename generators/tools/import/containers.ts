@@ -12,10 +12,10 @@ import {
 } from "./document.ts";
 import { saidBy, typesOf, unionsIn } from "./parts.ts";
 import { counts } from "./scalars.ts";
-import type { SchemaImporter } from "./schemas.ts";
+import type { SchemaConverter } from "./converter.ts";
 
 /** Each item may be any of the tuple's, and how many there are is still checked. */
-function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaImporter): Spec {
+function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaConverter): Spec {
   const [key, restKey] = isList(tuple.value["items"])
     ? ["items", "additionalItems"]
     : ["prefixItems", "items"];
@@ -42,7 +42,7 @@ function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaImport
   };
 }
 
-export function arrayKeys(parts: readonly Found[], importer: SchemaImporter): Spec {
+export function arrayKeys(parts: readonly Found[], importer: SchemaConverter): Spec {
   const uniqueItems = saidBy(parts, "uniqueItems").includes(true) || undefined;
   const tuple = parts.find(({ value }) => isList(value["prefixItems"]) || isList(value["items"]));
   if (tuple) return { ...tupleKeys(tuple, parts, importer), uniqueItems };
@@ -86,7 +86,7 @@ function restsIn(parts: readonly Found[]): Found[] {
 function undeclaredKeys(
   parts: readonly Found[],
   fields: ReadonlyMap<string, Field>,
-  importer: SchemaImporter,
+  importer: SchemaConverter,
 ): Spec {
   const { document } = importer;
   const patterned = parts.find((part) => entriesOf(part, "patternProperties").length > 0);
@@ -131,7 +131,7 @@ function undeclaredKeys(
 function extensible(
   bases: readonly Found[],
   fields: ReadonlyMap<string, Field>,
-  importer: SchemaImporter,
+  importer: SchemaConverter,
 ): [Found, Map<string, Field>][] {
   const taken = new Set<string>();
   return bases.flatMap((base): [Found, Map<string, Field>][] => {
@@ -162,7 +162,7 @@ function extensible(
 export function objectKeys(
   parts: readonly Found[],
   bases: readonly Found[],
-  importer: SchemaImporter,
+  importer: SchemaConverter,
 ): Spec {
   const fields = fieldsOf(parts);
   const extended = extensible(bases, fields, importer);

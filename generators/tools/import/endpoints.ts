@@ -1,5 +1,4 @@
 import { phraseOf } from "../../../runtime/core/errors.ts";
-import { camelCase } from "../../emit/code/names.ts";
 import { defined } from "../../emit/openapi/schemas.ts";
 import type { BodyImporter } from "./bodies.ts";
 import { child, entriesOf, textAt, type Found, type Spec } from "./document.ts";
@@ -8,6 +7,7 @@ import { Names } from "./names.ts";
 import { headersOf, parametersOf } from "./parameters.ts";
 import type { Operation } from "./routes.ts";
 import type { SchemaImporter } from "./schemas.ts";
+import { camelCase } from "../../model/casing.ts";
 
 /** The statuses under which a document describes errors that no handler has a say in. */
 const SENT_BY_WHELK = /^(?:40[01]|422|500|[45]XX|default)$/;

@@ -1,6 +1,6 @@
-import { unaccented } from "../../emit/code/names.ts";
 import { isReservedOnWindows } from "../../spec/names.ts";
 import { TYPES } from "../../spec/schema-keys.ts";
+import { unaccented } from "../../model/casing.ts";
 
 /** The words of a name in any style, in lower case. */
 export function wordsIn(text: string): string[] {

@@ -21,17 +21,7 @@ import {
 import { fits, numberKeys, stringKeys, typeOfValue, valueKeys } from "./scalars.ts";
 import { tokensOf } from "./sources.ts";
 import { distinct, unionSpec } from "./unions.ts";
-
-/** What holds for a member of a union, beside its own keywords. */
-export interface Setting {
-  readonly around: readonly Found[];
-  /** The unions in which a member has been chosen. */
-  readonly settled: ReadonlySet<string>;
-  /** How many members those have between them. */
-  readonly breadth: number;
-  /** The named schema that is being written, and so must not become a reference to itself. */
-  readonly own?: string;
-}
+import type { SchemaConverter, Setting } from "./converter.ts";
 
 const ALONE: Setting = { around: [], settled: new Set(), breadth: 1 };
 
@@ -41,7 +31,7 @@ export interface Origin {
   readonly keys: Record<string, string | undefined>;
 }
 
-export class SchemaImporter {
+export class SchemaImporter implements SchemaConverter {
   readonly document: Document;
   readonly parts: Parts;
   readonly named = new Map<string, Spec>();

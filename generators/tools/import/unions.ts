@@ -2,14 +2,14 @@ import { canonical } from "../../../runtime/validation/equality.ts";
 import { fieldsOf } from "./containers.ts";
 import { child, pointerTo, textAt, type Found, type Spec } from "./document.ts";
 import { constrains, typesOf, unionsIn, type Union } from "./parts.ts";
-import type { SchemaImporter, Setting } from "./schemas.ts";
+import type { SchemaConverter, Setting } from "./converter.ts";
 import { tokensOf } from "./sources.ts";
 
 /** Unions that apply to one value multiply. Past so many members, further ones are not checked. */
 const MOST_MEMBERS = 200;
 
 /** `{ nullable: true }` takes anything by the letter of OpenAPI 3.0, but stands for null. */
-function isNull(member: Found, { parts }: SchemaImporter): boolean {
+function isNull(member: Found, { parts }: SchemaConverter): boolean {
   const own = parts.of([member]);
   if (!parts.takeNull([member]) || unionsIn(own).length > 0) return false;
   return (
@@ -19,7 +19,7 @@ function isNull(member: Found, { parts }: SchemaImporter): boolean {
 }
 
 /** The discriminator of a union, and then that of a parent which all its members build on. */
-function discriminatorsOf({ holder, members }: Union, { parts }: SchemaImporter): Found[] {
+function discriminatorsOf({ holder, members }: Union, { parts }: SchemaConverter): Found[] {
   const [first = [], ...others] = members.map((member) => parts.of([member]));
   const parents = first.filter(
     ({ pointer }) =>
@@ -33,7 +33,7 @@ function tagPart(
   member: Found,
   union: Union,
   around: readonly Found[],
-  importer: SchemaImporter,
+  importer: SchemaConverter,
 ): Found[] {
   const { document, parts } = importer;
   const all = discriminatorsOf(union, importer);
@@ -80,7 +80,7 @@ export function unionSpec(
   union: Union,
   around: readonly Found[],
   { settled, breadth }: Setting,
-  importer: SchemaImporter,
+  importer: SchemaConverter,
 ): Spec | undefined {
   const { document, parts } = importer;
   if (breadth > 1 && breadth * union.members.length > MOST_MEMBERS)

@@ -5,8 +5,8 @@ import { render } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { packageName } from "../../emit/package/package-files.ts";
 import { Late, type Setting } from "../../spec/env-reference.ts";
-import { fieldOf } from "../../emit/types/value-types.ts";
 import type { NewFile } from "./project.ts";
+import { fieldOf } from "../../model/settings.ts";
 
 const FILES = {
   Dockerfile: "Dockerfile",

@@ -1,13 +1,25 @@
 import { literal, regexLiteral } from "../escape.ts";
 import type { Module } from "../module.ts";
-import { camelCase, pascalCase, type Scope } from "../names.ts";
+import type { Scope } from "../names.ts";
 import type { CodeTools } from "../../../model/constraints.ts";
-import type { View } from "../../../model/schema.ts";
+import type { Core, NamedSchema, View } from "../../../model/schema.ts";
 import type { Mode, Site } from "./piece.ts";
-import type { Checks } from "./writer.ts";
+import { camelCase, pascalCase } from "../../../model/casing.ts";
+
+/** The project's other generated functions, which a body may call. */
+export interface Validators {
+  /** A new function in `module`. */
+  body(module: Module, mode: Mode, group?: string): Body;
+  /** The name by which `from` can call the function of a named schema. */
+  named(target: NamedSchema, core: Core, mode: Mode, from: Module): string;
+  /** Writes `body` as the function of a schema that has no name, and gives the function's. */
+  inline(core: Core, hint: string, body: Body): string;
+  /** An expression for a user's rule. */
+  rule(name: string, from: Module): string;
+}
 
 interface Parts {
-  readonly checks: Checks;
+  readonly checks: Validators;
   readonly module: Module;
   readonly mode: Mode;
   /** Keeps a named schema's functions together. */
@@ -20,7 +32,7 @@ const CHEAP = /^\w+(?:\.\w+)?(?:\[(?:\w+|"[^"]*")\])?$/;
 
 /** The body of one generated function, while it is written. */
 export class Body {
-  readonly checks: Checks;
+  readonly checks: Validators;
   readonly module: Module;
   readonly mode: Mode;
   private readonly group: string;

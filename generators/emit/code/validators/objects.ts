@@ -1,24 +1,13 @@
 import { literal, stringLiteral } from "../escape.ts";
 import { countConstraints } from "../../../model/constraints.ts";
-import type { ObjectSchema, Property, Schema } from "../../../model/schema.ts";
-import { propertiesIn, valuesOf } from "../../../model/usage.ts";
+import type { ObjectSchema, Property } from "../../../model/schema.ts";
+import { propertiesIn } from "../../../model/usage.ts";
 import type { Body } from "./body.ts";
 import { fieldLines, fieldOf, resultLine, siteOf } from "./fields.ts";
 import { writeLines } from "./object-text.ts";
 import { block, type Site } from "./piece.ts";
 import { constraintLines, testLines } from "./tests.ts";
 import { valuePiece } from "./values.ts";
-
-function isUntested(schema: Schema): boolean {
-  return schema.rules.length === 0 && !valuesOf(schema);
-}
-
-/** Whether a schema is an object of which nothing more is said. */
-export function isFreeForm(schema: Schema): boolean {
-  if (schema.kind !== "object" || schema.properties.length > 0 || schema.rest?.kind !== "any")
-    return false;
-  return isUntested(schema) && isUntested(schema.rest) && countConstraints(schema).length === 0;
-}
 
 /** The `equal_to` checks that can run once the property at `index` has been read. */
 function equalityLines(properties: readonly Property[], index: number, body: Body): string[] {

@@ -1,7 +1,7 @@
 // The checks of a value that has its type.
 
 import { stringLiteral } from "../escape.ts";
-import { valueConstraints, type Constraint } from "../../../model/constraints.ts";
+import { countConstraints, valueConstraints, type Constraint } from "../../../model/constraints.ts";
 import type { Schema } from "../../../model/schema.ts";
 import { valuesOf } from "../../../model/usage.ts";
 import type { Body } from "./body.ts";
@@ -52,4 +52,15 @@ export function needsValue(schema: Schema): boolean {
     schema.rest !== undefined ||
     schema.properties.some(({ equalTo }) => equalTo !== undefined)
   );
+}
+
+function isUntested(schema: Schema): boolean {
+  return schema.rules.length === 0 && !valuesOf(schema);
+}
+
+/** Whether a schema is an object of which nothing more is said. */
+export function isFreeForm(schema: Schema): boolean {
+  if (schema.kind !== "object" || schema.properties.length > 0 || schema.rest?.kind !== "any")
+    return false;
+  return isUntested(schema) && isUntested(schema.rest) && countConstraints(schema).length === 0;
 }

@@ -1,32 +1,16 @@
 // The code for a value where it is used: its default, its `null`, and the function of its schema.
 
 import { literal } from "../escape.ts";
-import type { NamedSchema, Reference, Schema } from "../../../model/schema.ts";
+import type { Core, NamedSchema, Reference, Schema } from "../../../model/schema.ts";
 import { defaultOf, isNullable, isPresent, resolve, takesNull } from "../../../model/usage.ts";
-import { arrayLines } from "./arrays.ts";
 import type { Body } from "./body.ts";
-import { isFreeForm, objectLines } from "./objects.ts";
 import { block, jsonOf, type Form, type Mode, type Piece, type Site } from "./piece.ts";
-import { formOf, hasTests, isLeaf, leafPiece, typeOf } from "./scalars.ts";
-import { needsValue } from "./tests.ts";
-import { unionLines } from "./unions.ts";
-
-type Core = Exclude<Schema, Reference>;
+import { formOf, hasTests, isLeaf, leafPiece } from "./scalars.ts";
+import { isFreeForm, needsValue } from "./tests.ts";
 
 /** The site of a function's own parameters. */
 export function ownSite(hint: string): Site {
   return { source: "input", key: "key", local: "value", hint };
-}
-
-/** What follows the name of the function for a present value of a schema that is not `null`. */
-export function coreFunction(schema: Core, hint: string, body: Body): string {
-  const site = ownSite(hint);
-  const returns = body.mode === "write" ? "string" : "unknown";
-  if (schema.kind === "object") return body.step(returns, objectLines(schema, site, body));
-  if (schema.kind === "array") return body.step(returns, arrayLines(schema, site, body));
-  if (schema.kind === "union") return body.step(returns, unionLines(schema, site, body));
-  const { lines, value } = leafPiece(schema, site, body);
-  return body.step(typeOf(schema), [...lines, `return ${value};`]);
 }
 
 function lastTarget(schema: Reference): NamedSchema {
@@ -54,10 +38,7 @@ export function corePiece(schema: Schema, site: Site, body: Body): Piece {
     name = body.module.runtime("validation/free-form", "anyObject");
   else if (schema.kind === "reference")
     name = body.checks.named(lastTarget(schema), core, mode, body.module);
-  else {
-    const inner = body.sibling(mode);
-    name = inner.declare(site.hint, coreFunction(core, site.hint, inner));
-  }
+  else name = body.checks.inline(core, site.hint, body.sibling(mode));
   return { lines: [], value: `${name}(${site.source}, check, ${site.key})`, form };
 }
 

@@ -1,18 +1,19 @@
-import { pascalCase, Scope } from "../names.ts";
+import { Scope } from "../names.ts";
 import { Module } from "../module.ts";
 import type { Project } from "../../../model/project.ts";
-import type { NamedSchema, Schema } from "../../../model/schema.ts";
+import type { Core, NamedSchema } from "../../../model/schema.ts";
 import { PATHS, type Output } from "../../../output.ts";
-import { checkedPlugin } from "../../server/middleware.ts";
-import { Body } from "./body.ts";
+import { checkedPlugin } from "../plugins.ts";
+import { Body, type Validators } from "./body.ts";
 import type { Mode } from "./piece.ts";
-import { coreFunction } from "./values.ts";
+import { coreFunction } from "./functions.ts";
+import { pascalCase } from "../../../model/casing.ts";
 
 /** The names that every generated function has for itself. */
 export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query", "cookies"];
 
 /** Writes the functions of named schemas, each once, when something first asks for it. */
-export class Checks {
+export class Checks implements Validators {
   private readonly module: Module;
   private readonly rules: Project["rules"];
   private readonly names = new Map<string, string>();
@@ -23,18 +24,11 @@ export class Checks {
     this.module = new Module(PATHS.checks, project, FIXED_NAMES);
   }
 
-  /** A new function in `module`. */
   body(module: Module, mode: Mode, group = ""): Body {
     return new Body({ checks: this, module, mode, group, scope: new Scope([], module.scope) });
   }
 
-  /** The name by which `from` can call the function of a named schema. */
-  named(
-    target: NamedSchema,
-    core: Exclude<Schema, { kind: "reference" }>,
-    mode: Mode,
-    from: Module,
-  ): string {
+  named(target: NamedSchema, core: Core, mode: Mode, from: Module): string {
     const identity = `${mode} ${target.name}`;
     let name = this.names.get(identity);
     if (name === undefined) {
@@ -50,6 +44,10 @@ export class Checks {
       });
     }
     return from.value(PATHS.checks, name);
+  }
+
+  inline(core: Core, hint: string, body: Body): string {
+    return body.declare(hint, coreFunction(core, hint, body));
   }
 
   rule(name: string, from: Module): string {

@@ -1,11 +1,11 @@
-import { typeKey } from "../code/escape.ts";
-import { Module } from "../code/module.ts";
-import { pascalCase } from "../code/names.ts";
-import type { Project } from "../../model/project.ts";
-import type { NamedSchema, Schema } from "../../model/schema.ts";
-import { childrenOf, isInView, isRequired, tainted } from "../../model/usage.ts";
-import { PATHS, type Output } from "../../output.ts";
+import { typeKey } from "../escape.ts";
+import { Module } from "../module.ts";
+import type { Project } from "../../../model/project.ts";
+import type { NamedSchema, Schema } from "../../../model/schema.ts";
+import { childrenOf, isInView, isRequired, tainted } from "../../../model/usage.ts";
+import { PATHS, type Output } from "../../../output.ts";
 import { docOf, TypeWriter, type Holder, type TypeNames } from "./type-text.ts";
+import { pascalCase } from "../../../model/casing.ts";
 
 function hasOneViewField(schema: Schema): boolean {
   return childrenOf(schema).some(

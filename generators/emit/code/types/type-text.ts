@@ -1,6 +1,6 @@
-import { docComment, literal, typeKey } from "../code/escape.ts";
-import type { Module } from "../code/module.ts";
-import { toJson } from "../../../runtime/validation/json-text.ts";
+import { docComment, literal, typeKey } from "../escape.ts";
+import type { Module } from "../module.ts";
+import { toJson } from "../../../../runtime/validation/json-text.ts";
 import type {
   ArraySchema,
   NamedSchema,
@@ -8,7 +8,7 @@ import type {
   Property,
   Schema,
   View,
-} from "../../model/schema.ts";
+} from "../../../model/schema.ts";
 import {
   alternativesOf,
   defaultOf,
@@ -18,7 +18,7 @@ import {
   propertiesIn,
   said,
   valuesOf,
-} from "../../model/usage.ts";
+} from "../../../model/usage.ts";
 
 /**
  * Who holds a value: a handler gets `input`, a client gets `output`, and a handler gives back

@@ -1,0 +1,23 @@
+import type { Document, Found, Spec } from "./document.ts";
+import type { Parts } from "./parts.ts";
+
+/** What holds for a member of a union, beside its own keywords. */
+export interface Setting {
+  readonly around: readonly Found[];
+  /** The unions in which a member has been chosen. */
+  readonly settled: ReadonlySet<string>;
+  /** How many members those have between them. */
+  readonly breadth: number;
+  /** The named schema that is being written, and so must not become a reference to itself. */
+  readonly own?: string;
+}
+
+/** What the import of a container or a union needs for the schemas inside it. */
+export interface SchemaConverter {
+  readonly document: Document;
+  readonly parts: Parts;
+  convert(schemas: readonly Found[], setting?: Setting): Spec;
+  member(schemas: readonly Found[], required: boolean, pointer: string): Spec;
+  nameOf(schema: Found): string | undefined;
+  unionOf(word: string, members: readonly Spec[], holder: Found): Spec;
+}
