@@ -11,6 +11,19 @@ import {
 } from "./constraints.ts";
 import type { ArraySchema, NumberSchema, ObjectSchema, Schema } from "./schema.ts";
 import { isInView, isNullable, isRequired } from "./usage.ts";
+import type { Annotation, AssertNone, Ignored, Presence, Unlisted } from "../spec/keywords.ts";
+
+/** The keywords that a default or an example must meet. constraints.ts has those of strings and numbers. */
+export type ConformKeywords = AssertNone<
+  Unlisted<{
+    common: "type" | Presence | "enum" | "const" | Ignored<Annotation | "rules">;
+    array: "items" | "minItems" | "maxItems" | "uniqueItems" | "lax";
+    object: "properties" | "strict" | "additionalProperties" | "minProperties" | "maxProperties";
+    file: Ignored<"max_size" | "media_types">;
+    union: "oneOf" | "anyOf" | Ignored<"discriminator">;
+    property: "equal_to";
+  }>
+>;
 
 function firstFailed<T>(constraints: readonly Constraint<T>[], value: T): string | undefined {
   return constraints.find((constraint) => constraint.fails(value))?.word;

@@ -8,10 +8,11 @@ import { canonical, hasDuplicates } from "../../runtime/validation/equality.ts";
 import { toJson } from "../../runtime/validation/json-text.ts";
 import { isLonger, isShorter } from "../../runtime/validation/length.ts";
 import { isMultiple } from "../../runtime/validation/multiple.ts";
-import type { STRING_FORMATS } from "../spec/schema-keys.ts";
+import { STRING_FORMATS, type StringFormat } from "../spec/schema-keys.ts";
 import type { Json } from "../spec/tree.ts";
 import type { ArraySchema, NumberSchema, ObjectSchema, Schema, StringSchema } from "./schema.ts";
 import { valuesOf } from "./usage.ts";
+import type { ByKeyword } from "../spec/keywords.ts";
 
 /** What a constraint needs in order to write its check. */
 export interface CodeTools {
@@ -35,9 +36,7 @@ export interface Constraint<T> {
   code(value: string, tools: CodeTools): string;
 }
 
-const FORMATS: Readonly<
-  Record<(typeof STRING_FORMATS)[number], readonly [string, (text: string) => boolean]>
-> = {
+const FORMATS: Readonly<Record<StringFormat, readonly [string, (text: string) => boolean]>> = {
   "date-time": ["time", isDateTime],
   date: ["time", isDate],
   time: ["time", isTime],
@@ -101,43 +100,55 @@ function format<T>(name: string, module: string, test: (value: T) => boolean): C
   };
 }
 
+function pattern({ pattern: regex, patternText }: StringSchema): Constraint<string>[] {
+  if (!regex) return [];
+  return [
+    {
+      word: `pattern(${patternText})`,
+      fails: (value) => !regex.test(value),
+      code: (value, tools) => `!${tools.constant("pattern", tools.regex(regex))}.test(${value})`,
+    },
+  ];
+}
+
+function stringFormat(name: string | undefined): Constraint<string>[] {
+  const known = STRING_FORMATS.find((checked) => checked === name);
+  return known ? [format(known, ...FORMATS[known])] : [];
+}
+
+function multipleOf(step: Size | undefined): Constraint<Size>[] {
+  if (step === undefined) return [];
+  return [
+    {
+      word: `multipleOf(${step})`,
+      fails: (value) => !isMultiple(value, step),
+      code: (value, tools) =>
+        `!${tools.runtime("validation/multiple", "isMultiple")}(${value}, ${tools.literal(step)})`,
+    },
+  ];
+}
+
 /** Lengths come first, so that `maxLength` bounds what a pattern has to search. */
 export function stringConstraints(schema: StringSchema): Constraint<string>[] {
-  const constraints = [
-    ...length("minLength", isShorter, schema.minLength || undefined),
-    ...length("maxLength", isLonger, schema.maxLength),
-  ];
-  const { pattern } = schema;
-  if (pattern) {
-    constraints.push({
-      word: `pattern(${schema.patternText})`,
-      fails: (value) => !pattern.test(value),
-      code: (value, tools) => `!${tools.constant("pattern", tools.regex(pattern))}.test(${value})`,
-    });
-  }
-  const known = Object.entries(FORMATS).find(([name]) => name === schema.format);
-  return known ? [...constraints, format(known[0], ...known[1])] : constraints;
+  const constraints: ByKeyword<"string", Constraint<string>[], "trim"> = {
+    minLength: length("minLength", isShorter, schema.minLength || undefined),
+    maxLength: length("maxLength", isLonger, schema.maxLength),
+    pattern: pattern(schema),
+    format: stringFormat(schema.format),
+  };
+  return Object.values(constraints).flat();
 }
 
 export function numberConstraints(schema: NumberSchema): Constraint<Size>[] {
-  const constraints = [
-    ...bound("minimum", "<", schema.minimum),
-    ...bound("exclusiveMinimum", "<=", schema.exclusiveMinimum),
-    ...bound("maximum", ">", schema.maximum),
-    ...bound("exclusiveMaximum", ">=", schema.exclusiveMaximum),
-  ];
-  const { multipleOf } = schema;
-  if (multipleOf !== undefined) {
-    constraints.push({
-      word: `multipleOf(${multipleOf})`,
-      fails: (value) => !isMultiple(value, multipleOf),
-      code: (value, tools) =>
-        `!${tools.runtime("validation/multiple", "isMultiple")}(${value}, ${tools.literal(multipleOf)})`,
-    });
-  }
-  return schema.format === "int32"
-    ? [...constraints, format("int32", "tokens", isInt32)]
-    : constraints;
+  const constraints: ByKeyword<"number", Constraint<Size>[], "bigint"> = {
+    minimum: bound("minimum", "<", schema.minimum),
+    exclusiveMinimum: bound("exclusiveMinimum", "<=", schema.exclusiveMinimum),
+    maximum: bound("maximum", ">", schema.maximum),
+    exclusiveMaximum: bound("exclusiveMaximum", ">=", schema.exclusiveMaximum),
+    multipleOf: multipleOf(schema.multipleOf),
+    format: schema.format === "int32" ? [format("int32", "tokens", isInt32)] : [],
+  };
+  return Object.values(constraints).flat();
 }
 
 /** Constraints on the number of items or keys. */

@@ -7,6 +7,7 @@ import { closest } from "../spec/suggest.ts";
 import { placeOf, toJsonValue, valueAt, type Json, type MapNode, type Node } from "../spec/tree.ts";
 import type { Draft } from "./extend.ts";
 import type { Common } from "./schema.ts";
+import type { ByKeyword } from "../spec/keywords.ts";
 
 /** Formats that are near a checked one in spelling, but are in use in their own right. */
 const OTHER_FORMATS =
@@ -25,7 +26,11 @@ function example(node: Node, type: string): Located<Json> {
 }
 
 /** The keys that all schemas have. `type` is the type of the values, if it is known. */
-export function readCommon(fields: Fields<typeof commonKeys>, draft: Draft, type: string): Common {
+export function readCommon(
+  fields: Fields<typeof commonKeys>,
+  draft: Draft,
+  type: string,
+): Common & ByKeyword<"common", unknown, "type"> {
   const { required, nullable, readOnly, writeOnly, title, description, deprecated } = fields;
   const noDefault = draft.noDefault ? null : undefined;
   return {

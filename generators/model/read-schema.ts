@@ -28,8 +28,26 @@ import {
 } from "./syntax-hints.ts";
 import { readPattern } from "./pattern.ts";
 import { checkFormat, impliedType, readCommon } from "./read-common.ts";
-import type { Common, Property, Schema } from "./schema.ts";
+import type {
+  ArraySchema,
+  Common,
+  NumberSchema,
+  ObjectSchema,
+  Property,
+  Schema,
+  StringSchema,
+} from "./schema.ts";
 import { essenceOf } from "./media.ts";
+import type { AssertNone, ByKeyword, Unlisted } from "../spec/keywords.ts";
+
+/** The keywords that the model holds under other names. */
+export type RenamedKeywords = AssertNone<
+  Unlisted<{
+    file: "max_size" | "media_types";
+    union: "oneOf" | "anyOf" | "discriminator";
+    property: "equal_to";
+  }>
+>;
 
 /** How many schemas a project may have once each `extends` is spelled out. */
 const MAX_SCHEMAS = 500_000;
@@ -236,7 +254,7 @@ export class SchemaReader {
     return { kind: type, ...this.fields(draft, type, NO_KEYS).common };
   }
 
-  private string(draft: Draft): Schema {
+  private string(draft: Draft): StringSchema & ByKeyword<"string"> {
     const { own, common } = this.fields(draft, "string", stringKeys);
     const { minLength, maxLength, format, trim, pattern: patternText } = own;
     checkFormat(format, "string", draft, this.problems);
@@ -256,7 +274,10 @@ export class SchemaReader {
     };
   }
 
-  private number(type: "integer" | "number", draft: Draft): Schema {
+  private number(
+    type: "integer" | "number",
+    draft: Draft,
+  ): NumberSchema & ByKeyword<"number", unknown, "bigint"> {
     const { own, common } = this.fields(draft, type, type === "integer" ? integerKeys : numberKeys);
     const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, format } = own;
     checkFormat(format, type, draft, this.problems);
@@ -281,14 +302,16 @@ export class SchemaReader {
     };
   }
 
-  private array(draft: Draft): Schema {
+  private array(draft: Draft): ArraySchema & ByKeyword<"array"> {
     const { own, common } = this.fields(draft, "array", arrayKeys);
     const { minItems, maxItems, uniqueItems, lax } = own;
     const items = own.items ? this.child(own.items) : plain("any", draft.at);
     return { kind: "array", ...common, items, minItems, maxItems, uniqueItems, lax };
   }
 
-  private object(draft: Draft): Schema {
+  private object(
+    draft: Draft,
+  ): ObjectSchema & ByKeyword<"object", unknown, "additionalProperties"> {
     const { own, common } = this.fields(draft, "object", objectKeys);
     const { minProperties, maxProperties, additionalProperties: others } = own;
     const flag =

@@ -48,6 +48,8 @@ export const STRING_FORMATS = [
   "byte",
 ] as const;
 
+export type StringFormat = (typeof STRING_FORMATS)[number];
+
 /** A schema is read once all names are known. */
 export const schema = deferred({ $ref: "#/definitions/schema" });
 

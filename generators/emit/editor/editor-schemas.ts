@@ -3,21 +3,23 @@
 import { JsonPrinter } from "../code/json.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { configFile } from "../../spec/config-keys.ts";
-import { editorProperties } from "../../spec/records.ts";
+import { SCHEMA_KEYWORDS } from "../../spec/keywords.ts";
+import { editorProperties, type Keys } from "../../spec/records.ts";
 import { resourceFile, schemaFile } from "../../spec/resource-keys.ts";
 import {
-  commonKeys,
   cookieKeys,
   extendsKeys,
   KEYS_BY_TYPE,
-  propertyKeys,
   queryKeys,
-  unionKeys,
   useKeys,
 } from "../../spec/schema-keys.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 
-const TYPE_KEYS = Object.values(KEYS_BY_TYPE).reduce((all, keys) => ({ ...all, ...keys }), {});
+function keysOf(groups: Readonly<Record<string, Keys>>): Keys {
+  return Object.values(groups).reduce((all, keys) => ({ ...all, ...keys }), {});
+}
+
+const TYPE_KEYS = keysOf(KEYS_BY_TYPE);
 
 /** With a type in sight, the keys of other types are flagged. */
 const BY_TYPE = Object.entries(KEYS_BY_TYPE).map(([type, keys]) => ({
@@ -35,11 +37,8 @@ const SCHEMA: JsonObject = {
     {
       type: "object",
       properties: editorProperties({
-        ...commonKeys,
-        ...TYPE_KEYS,
-        ...unionKeys,
+        ...keysOf(SCHEMA_KEYWORDS),
         ...extendsKeys,
-        ...propertyKeys,
         ...queryKeys,
         ...cookieKeys,
       }),

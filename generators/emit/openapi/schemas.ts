@@ -5,12 +5,32 @@ import type {
   NumberSchema,
   ObjectSchema,
   Schema,
+  StringSchema,
   UnionSchema,
   View,
 } from "../../model/schema.ts";
 import { defaultOf, isInView, isNullable, isRequired, said, valuesOf } from "../../model/usage.ts";
 import type { Json, JsonObject } from "../../spec/tree.ts";
 import type { Components } from "./components.ts";
+import type {
+  Annotation,
+  AssertNone,
+  ByKeyword,
+  Ignored,
+  NumberBound,
+  Presence,
+  Unlisted,
+} from "../../spec/keywords.ts";
+
+/** The keywords that are described under other names, or by the shape of the schema. */
+export type DescribedKeywords = AssertNone<
+  Unlisted<{
+    common: "type" | Presence | "enum" | "const" | "rules" | Annotation;
+    file: "max_size" | "media_types";
+    union: "oneOf" | "anyOf" | "discriminator";
+    property: Ignored<"equal_to">;
+  }>
+>;
 
 export interface Where {
   readonly view: View;
@@ -112,10 +132,8 @@ export class SchemaDescriber {
 
   private core(schema: Schema, where: Where): JsonObject {
     switch (schema.kind) {
-      case "string": {
-        const { format, minLength, maxLength, patternText } = schema;
-        return { type: "string", format, minLength, maxLength, pattern: patternText };
-      }
+      case "string":
+        return this.string(schema);
       case "number":
       case "integer":
       case "bigint":
@@ -131,16 +149,8 @@ export class SchemaDescriber {
         };
       case "null":
         return this.null();
-      case "array": {
-        const { minItems, maxItems, uniqueItems } = schema;
-        return {
-          type: "array",
-          items: this.describe(schema.items, where),
-          minItems,
-          maxItems,
-          uniqueItems,
-        };
-      }
+      case "array":
+        return this.array(schema, where);
       case "object":
         return this.object(schema, where);
       case "union":
@@ -156,7 +166,22 @@ export class SchemaDescriber {
     }
   }
 
-  private number(schema: NumberSchema): JsonObject {
+  private string(schema: StringSchema): JsonObject & ByKeyword<"string", unknown, "trim"> {
+    const { format, minLength, maxLength, patternText } = schema;
+    return { type: "string", format, minLength, maxLength, pattern: patternText };
+  }
+
+  private array(
+    schema: ArraySchema,
+    where: Where,
+  ): JsonObject & ByKeyword<"array", unknown, "lax"> {
+    const { items, minItems, maxItems, uniqueItems } = schema;
+    return { type: "array", items: this.describe(items, where), minItems, maxItems, uniqueItems };
+  }
+
+  private number(
+    schema: NumberSchema,
+  ): JsonObject & ByKeyword<"number", unknown, NumberBound | "bigint"> {
     const { kind, minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf } = schema;
     const base = { type: kind === "number" ? "number" : "integer", format: schema.format };
     if (!this.old)
@@ -175,7 +200,10 @@ export class SchemaDescriber {
   }
 
   /** Fields of the other view are listed with their mark, so that one component can serve both. */
-  private object(schema: ObjectSchema, where: Where): JsonObject {
+  private object(
+    schema: ObjectSchema,
+    where: Where,
+  ): JsonObject & ByKeyword<"object", unknown, "strict"> {
     const { properties, rest, strict, minProperties, maxProperties } = schema;
     const required = properties.filter(
       ({ schema: field }) => isRequired(field) && (this.old || isInView(field, where.view)),

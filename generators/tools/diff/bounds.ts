@@ -1,9 +1,18 @@
 // How two schemas of one kind differ in their own keywords.
 
-import type { NumberSchema, StringSchema, Schema, View } from "../../model/schema.ts";
+import type {
+  ArraySchema,
+  FileSchema,
+  NumberSchema,
+  ObjectSchema,
+  Schema,
+  StringSchema,
+  View,
+} from "../../model/schema.ts";
 import { isWithin } from "../../../runtime/http/content-type.ts";
 import { isMultiple } from "../../../runtime/validation/multiple.ts";
 import { STRING_FORMATS } from "../../spec/schema-keys.ts";
+import type { ByKeyword } from "../../spec/keywords.ts";
 
 /** Whether the new schema has lost values that the old one had, has gained some, or both. */
 export type Effect = "tighter" | "looser" | "both" | "none";
@@ -91,18 +100,22 @@ function numberDifferences(old: NumberSchema, now: NumberSchema): Difference[] {
     );
   };
   const [before, after] = [old, now].map(({ format }) => (format === "int32" ? format : undefined));
-  return [
-    ...told(
+  // Each side of the range covers its exclusive keyword too.
+  const differences: ByKeyword<"number", Difference[], "exclusiveMinimum" | "exclusiveMaximum"> = {
+    bigint: told(
       "the type",
       old.kind,
       now.kind,
       old.kind === now.kind ? "none" : effectOf(old.kind !== "integer", now.kind !== "integer"),
     ),
-    ...side("minimum", 1),
-    ...side("maximum", -1),
-    ...limit("multipleOf", old.multipleOf, now.multipleOf, (one, other) => isMultiple(other, one)),
-    ...limit("format", before, after),
-  ];
+    minimum: side("minimum", 1),
+    maximum: side("maximum", -1),
+    multipleOf: limit("multipleOf", old.multipleOf, now.multipleOf, (one, other) =>
+      isMultiple(other, one),
+    ),
+    format: limit("format", before, after),
+  };
+  return Object.values(differences).flat();
 }
 
 /** Trimming lets more pass an upper bound, and less a lower one. */
@@ -128,55 +141,68 @@ export function familyOf(schema: Schema): string {
   return isNumber(schema) ? "number" : schema.kind;
 }
 
-function typedDifferences(old: Schema, now: Schema, view: View): Difference[] {
-  const onInput = (flag: boolean | undefined): true | undefined =>
-    (view === "input" && flag) || undefined;
-  if (isNumber(old) && isNumber(now)) return numberDifferences(old, now);
-  if (old.kind === "string" && now.kind === "string") {
-    const [before, after] = [old, now].map(({ format }) =>
-      STRING_FORMATS.find((checked) => checked === format),
-    );
-    return [
-      ...least("minLength", old.minLength, now.minLength),
-      ...most("maxLength", old.maxLength, now.maxLength),
-      ...limit("pattern", old.patternText, now.patternText),
-      ...(view === "input" ? trimDifferences(old, now) : []),
-      ...limit("format", before, after),
-    ];
-  }
-  if (old.kind === "array" && now.kind === "array") {
-    return [
-      ...least("minItems", old.minItems, now.minItems),
-      ...most("maxItems", old.maxItems, now.maxItems),
-      ...limit("uniqueItems", old.uniqueItems || undefined, now.uniqueItems || undefined),
-      ...told(
-        "lax",
-        onInput(old.lax),
-        onInput(now.lax),
-        effectOf(!!onInput(old.lax) && !now.lax, !!onInput(now.lax) && !old.lax),
-      ),
-    ];
-  }
-  if (old.kind === "object" && now.kind === "object")
-    return [
-      ...least("minProperties", old.minProperties, now.minProperties),
-      ...most("maxProperties", old.maxProperties, now.maxProperties),
-      ...limit("strict", onInput(old.strict), onInput(now.strict)),
-    ];
-  if (old.kind !== "file" || now.kind !== "file") return [];
-  return [
+function stringDifferences(old: StringSchema, now: StringSchema, view: View): Difference[] {
+  const [before, after] = [old, now].map(({ format }) =>
+    STRING_FORMATS.find((checked) => checked === format),
+  );
+  const differences: ByKeyword<"string", Difference[]> = {
+    minLength: least("minLength", old.minLength, now.minLength),
+    maxLength: most("maxLength", old.maxLength, now.maxLength),
+    pattern: limit("pattern", old.patternText, now.patternText),
+    trim: view === "input" ? trimDifferences(old, now) : [],
+    format: limit("format", before, after),
+  };
+  return Object.values(differences).flat();
+}
+
+/** For a flag that has no effect on a response. */
+function onInput(flag: boolean | undefined, view: View): true | undefined {
+  return (view === "input" && flag) || undefined;
+}
+
+function arrayDifferences(old: ArraySchema, now: ArraySchema, view: View): Difference[] {
+  const [wasLax, isLax] = [onInput(old.lax, view), onInput(now.lax, view)];
+  const differences: ByKeyword<"array", Difference[], "items"> = {
+    minItems: least("minItems", old.minItems, now.minItems),
+    maxItems: most("maxItems", old.maxItems, now.maxItems),
+    uniqueItems: limit("uniqueItems", old.uniqueItems || undefined, now.uniqueItems || undefined),
+    lax: told("lax", wasLax, isLax, effectOf(!!wasLax && !isLax, !!isLax && !wasLax)),
+  };
+  return Object.values(differences).flat();
+}
+
+function objectDifferences(old: ObjectSchema, now: ObjectSchema, view: View): Difference[] {
+  const differences: ByKeyword<"object", Difference[], "properties" | "additionalProperties"> = {
+    minProperties: least("minProperties", old.minProperties, now.minProperties),
+    maxProperties: most("maxProperties", old.maxProperties, now.maxProperties),
+    strict: limit("strict", onInput(old.strict, view), onInput(now.strict, view)),
+  };
+  return Object.values(differences).flat();
+}
+
+function fileDifferences(old: FileSchema, now: FileSchema): Difference[] {
+  const differences: ByKeyword<"file", Difference[]> = {
     // With no size of its own, a file falls under the limit on bodies.
-    ...limit(
+    max_size: limit(
       "max_size",
       old.maxSize ?? "limits.body",
       now.maxSize ?? "limits.body",
       (one, other) =>
         one === other || (typeof one === "number" && typeof other === "number" && one >= other),
     ),
-    ...limit("media_types", old.mediaTypes, now.mediaTypes, (ranges, types) =>
+    media_types: limit("media_types", old.mediaTypes, now.mediaTypes, (ranges, types) =>
       types.every((type) => ranges.some((range) => isWithin(type, range))),
     ),
-  ];
+  };
+  return Object.values(differences).flat();
+}
+
+function typedDifferences(old: Schema, now: Schema, view: View): Difference[] {
+  if (isNumber(old) && isNumber(now)) return numberDifferences(old, now);
+  if (old.kind === "string" && now.kind === "string") return stringDifferences(old, now, view);
+  if (old.kind === "array" && now.kind === "array") return arrayDifferences(old, now, view);
+  if (old.kind === "object" && now.kind === "object") return objectDifferences(old, now, view);
+  return old.kind === "file" && now.kind === "file" ? fileDifferences(old, now) : [];
 }
 
 export function ruleDifferences(old: Schema, now: Schema): Difference[] {

@@ -17,6 +17,23 @@ import {
 } from "../../model/usage.ts";
 import type { Json } from "../../spec/tree.ts";
 import { effectOf, familyOf, ownDifferences, ruleDifferences, type Difference } from "./bounds.ts";
+import type { AssertNone, Ignored, Presence, Unlisted } from "../../spec/keywords.ts";
+
+/** The keywords that are compared here. bounds.ts compares those of each type. */
+export type ComparedKeywords = AssertNone<
+  Unlisted<{
+    common:
+      | "type"
+      | Presence
+      | "enum"
+      | "const"
+      | "rules"
+      | "deprecated"
+      | Ignored<"title" | "description" | "example">;
+    union: "oneOf" | "anyOf" | "discriminator";
+    property: "equal_to";
+  }>
+>;
 
 export interface Finding extends Difference {
   /** The way to the value, such as `items[].name`. */

@@ -3,10 +3,11 @@
 import { canonical } from "../../../runtime/validation/equality.ts";
 import { isList, type Json } from "../../spec/tree.ts";
 import { itemsOf, pointerTo, textsIn, type Document, type Found } from "./document.ts";
+import type { AssertNone, Ignored, Unlisted } from "../../spec/keywords.ts";
 
 export const UNIONS = ["oneOf", "anyOf"] as const;
 
-export const ANNOTATIONS = [
+const ANNOTATIONS = [
   "title",
   "description",
   "default",
@@ -15,10 +16,10 @@ export const ANNOTATIONS = [
   "deprecated",
   "readOnly",
   "writeOnly",
-];
+] as const;
 
 /** The keywords that apply to one type, and so hint at it. */
-export const KEYWORDS: Readonly<Record<string, readonly string[]>> = {
+export const KEYWORDS = {
   object: [
     "properties",
     "additionalProperties",
@@ -31,7 +32,33 @@ export const KEYWORDS: Readonly<Record<string, readonly string[]>> = {
   array: ["items", "prefixItems", "minItems", "maxItems", "uniqueItems"],
   string: ["minLength", "maxLength", "pattern"],
   number: ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
-};
+} as const;
+
+type Recognized<Type extends keyof typeof KEYWORDS> = (typeof KEYWORDS)[Type][number];
+
+/**
+ * The keywords that an import writes. One that JSON Schema has goes into a list above, and is
+ * converted in scalars.ts, containers.ts or annotations.ts.
+ */
+export type ImportedKeywords = AssertNone<
+  Unlisted<{
+    common:
+      | "type"
+      | "required"
+      | "nullable"
+      | "enum"
+      | "const"
+      | (typeof ANNOTATIONS)[number]
+      | Ignored<"rules">;
+    string: Recognized<"string"> | "format" | Ignored<"trim">;
+    number: Recognized<"number"> | "format" | Ignored<"bigint">;
+    array: Recognized<"array"> | Ignored<"lax">;
+    object: Recognized<"object"> | "strict";
+    file: Ignored<"max_size" | "media_types">;
+    union: (typeof UNIONS)[number] | "discriminator";
+    property: Ignored<"equal_to">;
+  }>
+>;
 
 export const UNENFORCED = [
   "not",
@@ -46,7 +73,7 @@ export const UNENFORCED = [
   "$recursiveRef",
 ];
 
-const CONSTRAINTS = new Set([
+const CONSTRAINTS = new Set<string>([
   ...Object.values(KEYWORDS).flat(),
   ...UNENFORCED,
   "enum",
@@ -158,7 +185,9 @@ export class Parts {
       const isMuted = this.document.isOld && typeof schema.value["$ref"] === "string";
       const value = isMuted
         ? Object.fromEntries(
-            Object.entries(schema.value).filter(([key]) => ANNOTATIONS.includes(key)),
+            Object.entries(schema.value).filter(([key]) =>
+              ANNOTATIONS.some((name) => name === key),
+            ),
           )
         : schema.value;
       return [...this.of(this.within(schema), seen), { value, pointer: schema.pointer }];

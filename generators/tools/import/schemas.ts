@@ -311,10 +311,10 @@ export class SchemaImporter implements SchemaConverter {
   }
 
   private impliedTypes(parts: readonly Found[], notes = false): string[] {
-    const types = Object.keys(KEYWORDS).filter((type) =>
-      KEYWORDS[type]?.some((key) =>
-        saidBy(parts, key).some((value) => typeof value !== "boolean" || key !== "required"),
-      ),
+    const isUsed = (key: string): boolean =>
+      saidBy(parts, key).some((value) => typeof value !== "boolean" || key !== "required");
+    const types = Object.entries(KEYWORDS).flatMap(([type, keys]) =>
+      keys.some(isUsed) ? [type] : [],
     );
     const holder = parts.findLast(constrains);
     if (notes && holder && types.length > 0)

@@ -17,7 +17,7 @@ import {
 import { KEYWORDS, ownTypes } from "./parts.ts";
 import { METHODS } from "./routes.ts";
 
-const SPELLED = Object.values(KEYWORDS).flat();
+const SPELLED: readonly string[] = Object.values(KEYWORDS).flat();
 const TYPE_WORDS: readonly (readonly [RegExp, string])[] = [
   [/^(?:u?int\d*|long)$/i, "integer"],
   [/^(?:float|double|decimal)$/i, "number"],

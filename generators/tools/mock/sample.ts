@@ -11,6 +11,29 @@ import type {
 } from "../../model/schema.ts";
 import { defaultOf, isPresent, propertiesIn, takesNull, valuesOf } from "../../model/usage.ts";
 import { isJsonObject, type Json } from "../../spec/tree.ts";
+import type { AssertNone, Ignored, NumberBound, Presence, Unlisted } from "../../spec/keywords.ts";
+import type { StringFormat } from "../../spec/schema-keys.ts";
+
+/** The keywords that steer the search for a sample. `faultIn` then rejects a candidate that fails any other. */
+export type SampleKeywords = AssertNone<
+  Unlisted<{
+    common:
+      | "type"
+      | Presence
+      | "enum"
+      | "const"
+      | "example"
+      | Ignored<"title" | "description" | "deprecated" | "rules">;
+    string: "minLength" | "maxLength" | "pattern" | "format" | Ignored<"trim">;
+    number: NumberBound | "multipleOf" | Ignored<"format" | "bigint">;
+    array: "items" | "minItems" | "maxItems" | Ignored<"uniqueItems" | "lax">;
+    object:
+      "properties" | "additionalProperties" | "minProperties" | "maxProperties" | Ignored<"strict">;
+    file: Ignored<"max_size" | "media_types">;
+    union: "oneOf" | "anyOf" | Ignored<"discriminator">;
+    property: "equal_to";
+  }>
+>;
 
 const FORMATS: Readonly<Record<string, (count: number) => string>> = {
   "date-time": (count) => `${2029 + count}-01-02T03:04:05Z`,
@@ -25,7 +48,7 @@ const FORMATS: Readonly<Record<string, (count: number) => string>> = {
   "uri-reference": (count) => `/${count}`,
   uuid: (count) => `00000000-0000-4000-8000-${String(count).padStart(12, "0")}`,
   byte: (count) => Buffer.from(`mock ${count}`).toString("base64"),
-};
+} satisfies Record<StringFormat, (count: number) => string>;
 
 /** Below so many objects, only what must be there is. */
 const FULL_DEPTH = 4;

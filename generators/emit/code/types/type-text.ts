@@ -19,6 +19,29 @@ import {
   said,
   valuesOf,
 } from "../../../model/usage.ts";
+import type {
+  Annotation,
+  AssertNone,
+  Ignored,
+  NumberBound,
+  Presence,
+  Unlisted,
+} from "../../../spec/keywords.ts";
+
+/** The keywords that shape a TypeScript type or its doc comment. */
+export type TypeKeywords = AssertNone<
+  Unlisted<{
+    common: "type" | Presence | "enum" | "const" | Annotation | Ignored<"rules">;
+    string: "format" | Ignored<"minLength" | "maxLength" | "pattern" | "trim">;
+    number: "bigint" | Ignored<NumberBound | "multipleOf" | "format">;
+    array: "items" | "lax" | Ignored<"minItems" | "maxItems" | "uniqueItems">;
+    object:
+      "properties" | "additionalProperties" | Ignored<"strict" | "minProperties" | "maxProperties">;
+    file: Ignored<"max_size" | "media_types">;
+    union: "oneOf" | "anyOf" | Ignored<"discriminator">;
+    property: Ignored<"equal_to">;
+  }>
+>;
 
 /**
  * Who holds a value: a handler gets `input`, a client gets `output`, and a handler gives back

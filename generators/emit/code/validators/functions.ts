@@ -5,6 +5,29 @@ import { objectLines } from "./objects.ts";
 import { leafPiece, typeOf } from "./scalars.ts";
 import { unionLines } from "./unions.ts";
 import { ownSite } from "./values.ts";
+import type {
+  Annotation,
+  AssertNone,
+  Ignored,
+  Presence,
+  Unlisted,
+} from "../../../spec/keywords.ts";
+
+/**
+ * The keywords that validators enforce. model/constraints.ts has those of strings and numbers.
+ * A keyword that looks at a whole array or object also belongs in `needsValue`.
+ */
+export type ValidatorKeywords = AssertNone<
+  Unlisted<{
+    common: "type" | Presence | "enum" | "const" | "rules" | Ignored<Annotation>;
+    array: "items" | "minItems" | "maxItems" | "uniqueItems" | "lax";
+    object: "properties" | "strict" | "additionalProperties" | "minProperties" | "maxProperties";
+    // The body reader enforces the size while the upload arrives.
+    file: "media_types" | Ignored<"max_size">;
+    union: "oneOf" | "anyOf" | "discriminator";
+    property: "equal_to";
+  }>
+>;
 
 /** What follows the name of the function for a present value of a schema that is not `null`. */
 export function coreFunction(schema: Core, hint: string, body: Body): string {
