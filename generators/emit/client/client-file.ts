@@ -1,11 +1,35 @@
 import { literal, objectLiteral, stringLiteral, typeKey, valueKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template, type MemberView } from "../code/template.ts";
 import { essenceOf } from "../../model/media.ts";
 import type { Guard, Project, Resource } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { sentMedia } from "./shapes.ts";
 import { camelCase } from "../../model/casing.ts";
+
+interface ClientView {
+  readonly credentials: readonly MemberView[];
+  readonly api: string;
+  readonly ClientOptions: string;
+  readonly buildClient: string;
+  readonly shape: string;
+}
+
+const renderClient = template<ClientView>("emit/client/client.ts");
+
+interface TestingView {
+  readonly AppOptions: string;
+  readonly AppServices: string;
+  readonly Api: string;
+  readonly Auth: string;
+  readonly TestOptions: string;
+  readonly TestClient: string;
+  readonly buildTestClient: string;
+  readonly createApp: string;
+  readonly createClient: string;
+}
+
+const renderTesting = template<TestingView>("emit/client/testing.ts");
 
 function schemeOf({ transport }: Guard): string[] {
   if (transport?.kind === "key") return [transport.place, transport.name];
@@ -64,7 +88,7 @@ function clientFile(project: Project): Output {
     formats.length > 0 && `formats: ${objectLiteral(formats)}`,
   ]);
   return module.output(
-    render("emit/client/client.ts", {
+    renderClient({
       credentials: guards.map(({ name, transport }) => ({
         key: typeKey(name),
         type: transport?.kind === "basic" ? module.runtimeType("client/types", "Login") : "string",
@@ -83,7 +107,7 @@ function testingFile(project: Project): Output {
   module.specifier(runtimePath("testing/run-tests"));
   const own = (name: string): string => module.type(PATHS.appTypes, name);
   return module.output(
-    render("emit/client/testing.ts", {
+    renderTesting({
       AppOptions: `${module.runtimeType("core/types", "AppOptions")}<${own("Services")}, ${own("Settings")}>`,
       AppServices: own("AppServices"),
       Api: module.type(PATHS.client, "Api"),

@@ -3,8 +3,15 @@ import { GENERATED, HEADER, type Output } from "../../output.ts";
 import { compareText } from "../../spec/problems.ts";
 import { stringLiteral } from "./escape.ts";
 import { Scope } from "./names.ts";
-import { render } from "./template.ts";
+import { template } from "./template.ts";
 import { constantCase } from "../../model/casing.ts";
+
+interface HeadView {
+  readonly header: string;
+  readonly imports: readonly ImportLine[];
+}
+
+const renderHead = template<HeadView>("emit/code/head.ts");
 
 type Settings = Pick<Project, "importExtension">;
 
@@ -111,7 +118,7 @@ export class Module {
 
   /** `outline` is written after the declarations. */
   output(outline = ""): Output {
-    const head = render("emit/code/head.ts", {
+    const head = renderHead({
       header: HEADER,
       imports: [...this.imports]
         .map(([from, names]) => this.importLine(from, names))

@@ -2,22 +2,29 @@ import Handlebars from "handlebars";
 import { readOwnFile } from "../../own-files.ts";
 import { stringLiteral } from "./escape.ts";
 
-type Render = (view: object) => string;
+/** Renders a template. `View` is all that the template may name. */
+export type Template<View extends object> = (view: View) => string;
+
+/** A member of a generated interface. Both parts are code. */
+export interface MemberView {
+  readonly key: string;
+  readonly type: string;
+}
 
 const handlebars = Handlebars.create();
 // A JSON string is also a string of TypeScript and of YAML.
 handlebars.registerHelper("string", (text: unknown) => stringLiteral(String(text)));
 
-const compiled = new Map<string, Render>();
-
 /** A name that the view lacks is an error. Nothing is escaped for HTML. */
-export function compile(source: string): Render {
-  return handlebars.compile(source, { strict: true, noEscape: true, preventIndent: true });
+export function compile<View extends object>(source: string): Template<View> {
+  return handlebars.compile<View>(source, { strict: true, noEscape: true, preventIndent: true });
 }
 
-/** Renders `generators/NAME.hbs`. */
-export function render(name: string, view: object): string {
-  const template = compiled.get(name) ?? compile(readOwnFile(`generators/${name}.hbs`));
-  compiled.set(name, template);
-  return template(view);
+/**
+ * The template `generators/NAME.hbs`, which is read when it is first used. Give `name` as a
+ * literal: a test finds each call, and checks the template's names against `View`.
+ */
+export function template<View extends object = never>(name: string): Template<View> {
+  let render: Template<View> | undefined;
+  return (view) => (render ??= compile(readOwnFile(`generators/${name}.hbs`)))(view);
 }

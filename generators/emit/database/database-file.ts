@@ -1,10 +1,18 @@
 import { typeKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template, type MemberView } from "../code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { TABLES } from "../../spec/database-files.ts";
 import { pascalCase } from "../../model/casing.ts";
+
+interface DatabaseView {
+  readonly from: Readonly<Record<"errors" | "paging" | "values", string>>;
+  readonly Kysely: string;
+  readonly tables: readonly MemberView[];
+}
+
+const renderDatabase = template<DatabaseView>("emit/database/database.ts");
 
 /** What handlers import to work with the database. */
 export function databaseFile(project: Project): Output[] {
@@ -16,12 +24,9 @@ export function databaseFile(project: Project): Output[] {
     "OptionalJson",
     "DatabaseError",
   ]);
-  const from = (name: string): [string, string] => [
-    name,
-    module.specifier(runtimePath(`database/${name}`)),
-  ];
-  const outline = render("emit/database/database.ts", {
-    from: Object.fromEntries(["errors", "paging", "values"].map(from)),
+  const from = (name: string): string => module.specifier(runtimePath(`database/${name}`));
+  const outline = renderDatabase({
+    from: { errors: from("errors"), paging: from("paging"), values: from("values") },
     Kysely: module.type("kysely", "Kysely"),
     tables: project.database.tables.map((name) => ({
       key: typeKey(name),

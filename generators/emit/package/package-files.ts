@@ -2,11 +2,26 @@
 
 import { runtimePath, specifierOf } from "../code/module.ts";
 import { unaccented } from "../../model/casing.ts";
-import { render } from "../code/template.ts";
+import { template } from "../code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { isKnown, versionOf } from "../../own-files.ts";
 import { compareText } from "../../spec/problems.ts";
+
+interface PackageView {
+  /** The specifiers of the generated app and test client. */
+  readonly app: string;
+  readonly testing: string;
+  /** Imports have no extension, as a bundler wants them. */
+  readonly bundled: boolean;
+}
+
+const TEMPLATES = {
+  "tsconfig.json": template<PackageView>("emit/package/tsconfig.json"),
+  "tsconfig.build.json": template<PackageView>("emit/package/tsconfig.build.json"),
+  "src/server.ts": template<PackageView>("emit/package/server.ts"),
+  "test/app.test.ts": template<PackageView>("emit/package/app.test.ts"),
+};
 
 const TOOLS = ["@types/node", "tsx", "typescript"];
 
@@ -66,9 +81,9 @@ export function packageFiles(
   packages: readonly string[],
   hasTests: boolean,
 ): Output[] {
-  const file = (path: string, template: string): Output => ({
+  const file = (path: keyof typeof TEMPLATES): Output => ({
     path,
-    text: render(`emit/package/${template}`, {
+    text: TEMPLATES[path]({
       app: specifierOf(path, PATHS.app, project),
       testing: specifierOf(path, PATHS.testing, project),
       bundled: project.importExtension === "none",
@@ -76,10 +91,10 @@ export function packageFiles(
     owner: "user",
   });
   return [
-    file("tsconfig.json", "tsconfig.json"),
-    file("tsconfig.build.json", "tsconfig.build.json"),
-    file("src/server.ts", "server.ts"),
-    ...(hasTests ? [] : [file("test/app.test.ts", "app.test.ts")]),
+    file("tsconfig.json"),
+    file("tsconfig.build.json"),
+    file("src/server.ts"),
+    ...(hasTests ? [] : [file("test/app.test.ts")]),
     // It is written last: were a run cut short after it, the next would not write the others.
     { path: "package.json", text: packageJson(project, packages), owner: "user", formatted: true },
   ];

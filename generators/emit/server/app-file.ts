@@ -2,10 +2,26 @@ import { FIXED_NAMES } from "../code/validators/writer.ts";
 import { literal } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
 import { camelCase } from "../../model/casing.ts";
-import { render } from "../code/template.ts";
+import { template } from "../code/template.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { featureList } from "./features.ts";
 import type { Shared } from "./context.ts";
+
+interface AppView {
+  readonly serve: string;
+  readonly buildApp: string;
+  readonly enterMode: string;
+  readonly configOf: string;
+  readonly App: string;
+  readonly AppOptions: string;
+  readonly overlays: string;
+  readonly routes: readonly string[];
+  readonly style: string;
+  readonly coerce: boolean;
+  readonly features: readonly string[];
+}
+
+const renderApp = template<AppView>("emit/server/app.ts");
 
 export function appFile(shared: Shared): Output {
   const { project, styles } = shared;
@@ -19,7 +35,7 @@ export function appFile(shared: Shared): Output {
   ]);
   // `npm test` loads it by its path.
   module.specifier(runtimePath("config/test-mode"));
-  const outline = render("emit/server/app.ts", {
+  const outline = renderApp({
     serve: module.specifier(runtimePath("server/server")),
     buildApp: module.runtime("server/server", "buildApp"),
     enterMode: module.runtime("config/mode", "enterMode"),

@@ -1,10 +1,21 @@
 import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template, type MemberView } from "../code/template.ts";
 import { isInEveryMode, isInSomeMode, type Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { Late, type Setting } from "../../spec/env-reference.ts";
 import { FEATURES, typeOfFeature } from "./features.ts";
+
+interface ConfigView {
+  readonly BaseConfig: string;
+  readonly AppOptions: string;
+  readonly Environment: string | false;
+  readonly members: readonly MemberView[];
+  readonly overlays: readonly { readonly mode: string; readonly config: string }[];
+  readonly config: string;
+}
+
+const renderConfig = template<ConfigView>("emit/server/config.ts");
 
 /** `path` leads to the value. A variable is not needed by a setting or a service that is replaced. */
 function codeOf(value: Setting | undefined, path: readonly string[]): string {
@@ -45,7 +56,7 @@ export function configFile(project: Project): Output {
     "options",
   ]);
   const readsVariables = [project.config, ...project.overlays.values()].some(isLate);
-  const outline = render("emit/server/config.ts", {
+  const outline = renderConfig({
     BaseConfig: module.runtimeType("core/types", "BaseConfig"),
     AppOptions: module.runtimeType("core/types", "AppOptions"),
     Environment: readsVariables && module.runtime("config/environment", "Environment"),

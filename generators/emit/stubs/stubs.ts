@@ -1,8 +1,26 @@
 import { specifierOf } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template } from "../code/template.ts";
 import { endpointsOf, type Project } from "../../model/project.ts";
 import { PATHS, PLUGIN_KINDS, PRINT_WIDTH, type Output, type PluginKind } from "../../output.ts";
 import { outlineOf } from "../../spec/route.ts";
+
+interface StubView {
+  readonly name: string;
+  /** The handler yields events. */
+  readonly streams: boolean;
+  /** The specifier of the generated index. */
+  readonly index: string;
+}
+
+const TEMPLATES = {
+  handler: template<StubView>("emit/stubs/handler.ts"),
+  rule: template<StubView>("emit/stubs/rule.ts"),
+  wrapper: template<StubView>("emit/stubs/wrapper.ts"),
+  formatter: template<StubView>("emit/stubs/formatter.ts"),
+  guard: template<StubView>("emit/stubs/guard.ts"),
+  service: template<StubView>("emit/stubs/service.ts"),
+  hook: template<StubView>("emit/stubs/hook.ts"),
+};
 
 function stub(
   kind: PluginKind | "handler",
@@ -11,7 +29,7 @@ function stub(
   project: Project,
   streams = false,
 ): Output {
-  const text = render(`emit/stubs/${kind}.ts`, {
+  const text = TEMPLATES[kind]({
     name,
     streams,
     index: specifierOf(path, PATHS.index, project),

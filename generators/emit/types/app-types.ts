@@ -1,6 +1,6 @@
 import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template, type MemberView } from "../code/template.ts";
 import { modesOf, type Endpoint, type Project, type Service } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { importPlugin } from "../code/plugins.ts";
@@ -8,6 +8,30 @@ import type { NamedTypes } from "../code/types/named-types.ts";
 import { typeOfValues } from "./value-types.ts";
 import { camelCase } from "../../model/casing.ts";
 import { fieldOf } from "../../model/settings.ts";
+
+interface WiredView {
+  readonly options: string;
+  readonly Service: string;
+  readonly UserService: string;
+  /** The service that holds the counts of the rate limit. */
+  readonly store: { readonly name: string; readonly type: string } | false;
+}
+
+interface AppTypesView {
+  readonly BaseContext: string;
+  readonly AnyInput: string;
+  readonly UrlsOf: string;
+  readonly Stash: string;
+  readonly settings: string;
+  readonly appServices: readonly MemberView[];
+  readonly requestServices: readonly MemberView[];
+  readonly wired: WiredView | false;
+  readonly guards: readonly MemberView[];
+  readonly requests: readonly MemberView[];
+  readonly session: string | false;
+}
+
+const renderAppTypes = template<AppTypesView>("emit/types/app.types.ts");
 
 const EXPORTS = [
   "Settings",
@@ -22,7 +46,7 @@ const EXPORTS = [
   "Context",
 ];
 
-function serviceMember(service: Service, module: Module): { key: string; type: string } {
+function serviceMember(service: Service, module: Module): MemberView {
   const made = `${module.runtimeType("services/services", "Created")}<typeof ${importPlugin("service", service, module, "type")}>`;
   return { key: typeKey(service.name), type: made };
 }
@@ -43,7 +67,7 @@ export function appTypes(
   const module = new Module(PATHS.appTypes, project, EXPORTS);
   const { services, guards } = project;
   const store = fieldOf(project.config["rateLimit"], "store");
-  const members = (perRequest: boolean): { key: string; type: string }[] => [
+  const members = (perRequest: boolean): MemberView[] => [
     ...(project.database
       ? [{ key: perRequest ? "tx" : "db", type: module.type(PATHS.database, "Db") }]
       : []),
@@ -51,7 +75,7 @@ export function appTypes(
       .filter((service) => service.perRequest === perRequest)
       .map((service) => serviceMember(service, module)),
   ];
-  const outline = render("emit/types/app.types.ts", {
+  const outline = renderAppTypes({
     BaseContext: module.runtimeType("core/types", "BaseContext"),
     AnyInput: module.runtimeType("core/types", "AnyInput"),
     UrlsOf: module.runtimeType("http/url", "UrlsOf"),

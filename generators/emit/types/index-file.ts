@@ -1,6 +1,6 @@
 import { stringLiteral, typeKey } from "../code/escape.ts";
 import { Module, runtimePath } from "../code/module.ts";
-import { render } from "../code/template.ts";
+import { template, type MemberView } from "../code/template.ts";
 import { mayBeFile } from "../../model/media.ts";
 import {
   bodiesOf,
@@ -18,6 +18,18 @@ import { unionOf } from "../code/types/type-text.ts";
 import { typeOfValues } from "./value-types.ts";
 import { camelCase } from "../../model/casing.ts";
 
+interface IndexView {
+  readonly from: {
+    readonly httpError: string;
+    readonly reply: string;
+    readonly sendFile: string | false;
+    readonly types: string;
+  };
+  readonly kinds: Readonly<Record<string, readonly MemberView[]>>;
+}
+
+const renderIndex = template<IndexView>("emit/types/index.ts");
+
 const KINDS = ["Handler", "Rule", "Wrapper", "Formatter", "Guard", "Service", "Hook"];
 const EXPORTS = [
   ...KINDS,
@@ -31,12 +43,10 @@ const EXPORTS = [
   "Name",
 ];
 
-interface Member {
-  readonly key: string;
-  readonly type: string;
-}
-
-function handlerTypes(endpoints: ReadonlyMap<Endpoint, EndpointTypes>, module: Module): Member[] {
+function handlerTypes(
+  endpoints: ReadonlyMap<Endpoint, EndpointTypes>,
+  module: Module,
+): MemberView[] {
   const served = new Map<string, string[]>();
   for (const [{ handler, raw }, { resource, context, result }] of endpoints) {
     const file = module.type(PATHS.resourceTypes(resource.key), "*", camelCase(resource.key));
@@ -96,7 +106,7 @@ function sendsFiles(project: Project): boolean {
 function membersOf<T extends { name: string }>(
   plugins: readonly T[],
   typeOf: (plugin: T, index: number) => string,
-): Member[] {
+): MemberView[] {
   return plugins.map((plugin, index) => ({
     key: typeKey(plugin.name),
     type: typeOf(plugin, index),
@@ -136,7 +146,7 @@ export function indexFile(
     ),
     Hook: membersOf(project.hooks, () => hookType(module)),
   };
-  const outline = render("emit/types/index.ts", {
+  const outline = renderIndex({
     from: {
       httpError: module.specifier(runtimePath("core/errors")),
       reply: module.specifier(runtimePath("core/reply")),

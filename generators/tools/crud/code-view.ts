@@ -34,7 +34,17 @@ function isText({ kind, values }: Column): boolean {
   return /^(?:string|text|email)$/.test(kind) && !values;
 }
 
-export function handlerView(table: Table): object {
+export interface HandlerView {
+  readonly keyNames: string;
+  readonly where: string;
+  readonly filter: string | false;
+  readonly row: string;
+  readonly changes: string;
+  readonly mayBeEmpty: boolean;
+  readonly searched: string;
+}
+
+export function handlerView(table: Table): HandlerView {
   const { columns, key } = table;
   const filters = filtersOf(table).map(
     ({ parameter, column }) =>
@@ -66,7 +76,24 @@ export function sampledIn({ columns }: Table): Column[] {
   return columns.filter(({ made, references, nullable }) => !made && !(references && nullable));
 }
 
-export function testView(table: Table): object {
+/** A field as the key of an object literal, and as an access such as `.title`. */
+interface FieldView {
+  readonly key: string;
+  readonly member: string;
+}
+
+export interface TestView {
+  readonly params: string;
+  readonly shown: readonly FieldView[];
+  readonly secrets: readonly string[];
+  readonly changed: FieldView | false;
+  readonly filtered: FieldView | false;
+  readonly descending: string;
+  readonly isUnique: boolean;
+  readonly searchedMember: string;
+}
+
+export function testView(table: Table): TestView {
   const sampled = sampledIn(table);
   const shown = sampled.filter((column) => !isSecret(column));
   const changed =
@@ -75,13 +102,15 @@ export function testView(table: Table): object {
   const filter = filtersOf(table).find(
     ({ column }) => sampled.includes(column) && column.kind !== "boolean" && !column.values,
   );
-  const fieldOf = (column: Column | undefined): object | false =>
-    column !== undefined && { key: valueKey(column.name), member: memberAccess(column.name) };
+  const fieldOf = ({ name }: Column): FieldView => ({
+    key: valueKey(name),
+    member: memberAccess(name),
+  });
   return {
     params: objectLiteral(table.key.map(({ name }) => `${name}: row.${name}`)),
     shown: shown.map(fieldOf),
     secrets: table.columns.filter(isSecret).map(({ name }) => stringLiteral(name)),
-    changed: fieldOf(changed),
+    changed: changed !== undefined && fieldOf(changed),
     filtered: filter !== undefined && {
       key: valueKey(filter.parameter),
       member: memberAccess(filter.column.name),
@@ -90,6 +119,8 @@ export function testView(table: Table): object {
     isUnique: [table.key.map(({ name }) => name), ...table.uniques].some((set) =>
       set.every((name) => sampled.some((column) => column.name === name)),
     ),
-    found: memberAccess(searchedIn(table).find(({ made }) => made !== "computed")?.name ?? ""),
+    searchedMember: memberAccess(
+      searchedIn(table).find(({ made }) => made !== "computed")?.name ?? "",
+    ),
   };
 }

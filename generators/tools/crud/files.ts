@@ -3,7 +3,6 @@
 import { posix } from "node:path";
 import { memberAccess, stringLiteral, valueKey } from "../../emit/code/escape.ts";
 import { specifierOf } from "../../emit/code/module.ts";
-import { render } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS } from "../../output.ts";
 import { yamlWord } from "../scaffold/config-entry.ts";
@@ -16,6 +15,7 @@ import { creationOf, memberOf, sampleOf } from "./table-view.ts";
 import { rowsPath, type Table } from "./table.ts";
 import { formatted } from "../../plan/format.ts";
 import { camelCase } from "../../model/casing.ts";
+import { HANDLER_TEMPLATES, TEMPLATES, type CrudView, type RowsView } from "./templates.ts";
 
 /** What a file may need, by where it comes from. Each imports those that its code names. */
 const IMPORTS: Readonly<Record<string, readonly string[]>> = {
@@ -64,7 +64,7 @@ function migrationPath(table: Table, { database }: Project): string {
   return `${MIGRATIONS}/${String(last + 1n).padStart(width, "0")}_create_${table.name}.ts`;
 }
 
-function rowsView(table: Table, project: Project): object {
+function rowsView(table: Table, project: Project): RowsView {
   const sampled = sampledIn(table);
   const adder = (name: string): string => camelCase(`add to ${name}`);
   const parents = new Set(sampled.flatMap(({ references }) => references?.table ?? []));
@@ -96,12 +96,11 @@ export async function crudFiles(
   const isKnown = !table.isNew && exists(typePath);
   const isMigrated = table.isNew || !isReadOnly;
   const item = itemName(key, project);
-  const view = {
+  const view: CrudView = {
     ...specView(table),
     ...handlerView(table),
     ...testView(table),
     ...rowsView(table, project),
-    key,
     table: stringLiteral(table.name),
     isNew: table.isNew,
     isReadOnly,
@@ -115,27 +114,29 @@ export async function crudFiles(
     testing: specifierOf(testPath, PATHS.testing, project),
     rows: specifierOf(testPath, rowsPath(table.name), project),
   };
-  const file = async (template: string, path: string, own: object = {}): Promise<NewFile> => {
-    const text = render(`tools/crud/templates/${template}`, { ...view, ...own });
-    return {
+  const file = async (path: string, text: string): Promise<NewFile> => ({
+    path,
+    content: await formatted({
       path,
-      content: await formatted({
-        path,
-        text: (path.endsWith(".ts") ? importsOf(text, path, project) : "") + text,
-      }),
-    };
-  };
+      text: (path.endsWith(".ts") ? importsOf(text, path, project) : "") + text,
+    }),
+  });
   const handlers = isReadOnly
-    ? ["list", "search", "read"]
-    : ["list", "create", "read", "patch", "delete"];
+    ? (["list", "search", "read"] as const)
+    : (["list", "create", "read", "patch", "delete"] as const);
   return Promise.all([
-    file("spec.yaml", `resources/${key}.yaml`),
-    ...(isKnown ? [] : [file("table.ts", typePath)]),
-    ...(isKnown || !isMigrated ? [] : [file("migration.ts", migrationPath(table, project))]),
-    ...handlers.map((name) =>
-      file(`${name}.ts`, PATHS.handler(`${key}.${name}`), { endpoint: `${key}.${name}` }),
-    ),
-    ...(isKnown && exists(rowsPath(table.name)) ? [] : [file("rows.ts", rowsPath(table.name))]),
-    file("test.ts", testPath),
+    file(`resources/${key}.yaml`, TEMPLATES.spec(view)),
+    ...(isKnown ? [] : [file(typePath, TEMPLATES.table(view))]),
+    ...(isKnown || !isMigrated
+      ? []
+      : [file(migrationPath(table, project), TEMPLATES.migration(view))]),
+    ...handlers.map((name) => {
+      const endpoint = `${key}.${name}`;
+      return file(PATHS.handler(endpoint), HANDLER_TEMPLATES[name]({ ...view, endpoint }));
+    }),
+    ...(isKnown && exists(rowsPath(table.name))
+      ? []
+      : [file(rowsPath(table.name), TEMPLATES.rows(view))]),
+    file(testPath, TEMPLATES.test(view)),
   ]);
 }

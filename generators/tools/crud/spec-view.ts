@@ -84,7 +84,17 @@ export function filtersOf(table: Table): { parameter: string; column: Column }[]
     });
 }
 
-export function specView(table: Table): object {
+export interface SpecView {
+  readonly fields: readonly string[];
+  readonly filters: readonly string[];
+  readonly sorts: string;
+  readonly sort: string;
+  readonly route: string;
+  readonly path: string;
+  readonly omit: string | false;
+}
+
+export function specView(table: Table): SpecView {
   const entry = (name: string, keys: Keys): string => `${yamlWord(name)}: ${flow(keys)}`;
   const sorts = table.columns
     .filter((column) => isSortable(column, table))

@@ -1,18 +1,35 @@
 import { posix } from "node:path";
 import { substituted } from "../../../runtime/config/environment.ts";
 import { UNITS } from "../../../runtime/config/units.ts";
-import { render } from "../../emit/code/template.ts";
+import { template } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { packageName } from "../../emit/package/package-files.ts";
 import { Late, type Setting } from "../../spec/env-reference.ts";
 import type { NewFile } from "./project.ts";
 import { fieldOf } from "../../model/settings.ts";
 
-const FILES = {
-  Dockerfile: "Dockerfile",
-  ".dockerignore": "dockerignore",
-  "deploy/kubernetes.yaml": "kubernetes.yaml",
-  "deploy/nginx.conf": "nginx.conf",
+interface DeployView {
+  readonly name: string;
+  readonly port: number;
+  readonly upstream: string;
+  readonly scheme: "http" | "https";
+  readonly probeScheme: "HTTP" | "HTTPS";
+  readonly servicePort: number;
+  readonly tlsFiles: readonly TlsFile[];
+  readonly tlsVariables: readonly TlsFile[];
+  readonly headerKiB: number;
+  readonly live: Setting;
+  readonly ready: Setting;
+  /** In seconds. */
+  readonly preStop: number;
+  readonly grace: number;
+}
+
+const TEMPLATES = {
+  Dockerfile: template<DeployView>("tools/scaffold/deploy/Dockerfile"),
+  ".dockerignore": template<DeployView>("tools/scaffold/deploy/dockerignore"),
+  "deploy/kubernetes.yaml": template<DeployView>("tools/scaffold/deploy/kubernetes.yaml"),
+  "deploy/nginx.conf": template<DeployView>("tools/scaffold/deploy/nginx.conf"),
 };
 
 /** Kubernetes takes a while to stop sending requests to a pod that is going away. */
@@ -64,7 +81,7 @@ export function deployFiles({ config: base, overlays, openapi: { info } }: Proje
     ? [tlsFile(fieldOf(tls, "cert"), "tls.crt"), tlsFile(fieldOf(tls, "key"), "tls.key")]
     : [];
   const headerLimit = numberOr(fieldOf(config["limits"], "headers"), 16 * 1024);
-  const view = {
+  const view: DeployView = {
     // A service's name is a DNS label that starts with a letter.
     name: name
       .replace(/^(?=\d)/, "api-")
@@ -90,8 +107,5 @@ export function deployFiles({ config: base, overlays, openapi: { info } }: Proje
       Math.ceil(numberOr(fieldOf(config["timeouts"], "drain"), 10_000) / 1000) +
       10,
   };
-  return Object.entries(FILES).map(([path, template]) => ({
-    path,
-    content: render(`tools/scaffold/deploy/${template}`, view),
-  }));
+  return Object.entries(TEMPLATES).map(([path, render]) => ({ path, content: render(view) }));
 }

@@ -13,6 +13,12 @@ export interface NewFile {
   readonly content: string | Uint8Array;
 }
 
+/** What a project template may name. Users write their own, so these names are public. */
+interface ProjectView {
+  readonly name: string;
+  readonly package: string;
+}
+
 const ENDING = /\.hbs$/;
 
 /** Renders the `.hbs` files of a template, and takes its other files as they are. */
@@ -27,7 +33,10 @@ export function renderTemplate(
     if (!bytes || !ENDING.test(path)) return bytes ? [{ path, content: bytes }] : [];
     try {
       return [
-        { path: path.replace(ENDING, ""), content: compile(new TextDecoder().decode(bytes))(view) },
+        {
+          path: path.replace(ENDING, ""),
+          content: compile<ProjectView>(new TextDecoder().decode(bytes))(view),
+        },
       ];
     } catch (error) {
       const [cause] = (error instanceof Error ? error.message : String(error)).split("\n");

@@ -1,13 +1,29 @@
 import { posix } from "node:path";
 import { memberAccess } from "../../emit/code/escape.ts";
 import { specifierOf } from "../../emit/code/module.ts";
-import { render } from "../../emit/code/template.ts";
+import { template } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { PATHS } from "../../output.ts";
 import { formatted } from "../../plan/format.ts";
 import { TYPES } from "../../spec/schema-keys.ts";
 import { yamlWord } from "./config-entry.ts";
 import type { NewFile } from "./project.ts";
+
+interface ResourceView {
+  readonly endpoint: string;
+  readonly url: string;
+  readonly member: string;
+  readonly item: string;
+  readonly editorSchema: string;
+  readonly index: string;
+  readonly testing: string;
+}
+
+const TEMPLATES = {
+  spec: template<ResourceView>("tools/scaffold/resource/spec.yaml"),
+  list: template<ResourceView>("tools/scaffold/resource/list.ts"),
+  test: template<ResourceView>("tools/scaffold/resource/test.ts"),
+};
 
 /** A free name for one item of a resource: `book` for `books`. */
 export function itemName(key: string, { schemas }: Project): string {
@@ -22,9 +38,8 @@ export function itemName(key: string, { schemas }: Project): string {
 
 /** The spec, the handler and the test of a new resource, in this order. */
 export async function resourceFiles(key: string, project: Project): Promise<NewFile[]> {
-  const file = async (path: string, template: string): Promise<NewFile> => {
-    const text = render(`tools/scaffold/resource/${template}`, {
-      key,
+  const file = async (path: string, name: keyof typeof TEMPLATES): Promise<NewFile> => {
+    const text = TEMPLATES[name]({
       endpoint: `${key}.list`,
       url: `/${key}?limit=0`,
       member: key.split("/").map(memberAccess).join(""),
@@ -36,8 +51,8 @@ export async function resourceFiles(key: string, project: Project): Promise<NewF
     return { path, content: await formatted({ path, text }) };
   };
   return Promise.all([
-    file(`resources/${key}.yaml`, "spec.yaml"),
-    file(PATHS.handler(`${key}.list`), "list.ts"),
-    file(`test/${key.replaceAll("/", "-")}.test.ts`, "test.ts"),
+    file(`resources/${key}.yaml`, "spec"),
+    file(PATHS.handler(`${key}.list`), "list"),
+    file(`test/${key.replaceAll("/", "-")}.test.ts`, "test"),
   ]);
 }
