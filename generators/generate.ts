@@ -44,8 +44,7 @@ export function readProject(files: ProjectFiles, problems: Problems): Project | 
   return problems.failed ? undefined : project;
 }
 
-function typeFiles(project: Project): Output[] {
-  const types = new NamedTypes(project);
+function typeFiles(project: Project, types: NamedTypes): Output[] {
   const endpoints = new Map<Endpoint, EndpointTypes>();
   const [requests, bigints] = [new Map<Endpoint, string>(), new Bigints(project)];
   const resources = project.resources
@@ -54,16 +53,11 @@ function typeFiles(project: Project): Output[] {
       resourceTypes(one, project, types, endpoints),
       callsFile(one, project, types, bigints, requests),
     ]);
-  return [
-    indexFile(project, types, endpoints),
-    appTypes(project, types, requests),
-    ...resources,
-    types.output(),
-  ];
+  return [indexFile(project, types, endpoints), appTypes(project, types, requests), ...resources];
 }
 
-function serverFiles(project: Project, document: JsonObject): Output[] {
-  const checks = new Checks(project);
+function serverFiles(project: Project, types: NamedTypes, document: JsonObject): Output[] {
+  const checks = new Checks(project, types);
   const shared = {
     project,
     checks,
@@ -101,9 +95,11 @@ export async function generate(
   if (!project) return undefined;
   const document = await documentOf(project, load, problems);
   if (!document) return undefined;
+  const types = new NamedTypes(project);
   const code = [
-    ...typeFiles(project),
-    ...serverFiles(project, document),
+    ...typeFiles(project, types),
+    ...serverFiles(project, types, document),
+    types.output(),
     ...databaseFile(project),
     ...clientFiles(project),
     ...documentFiles(document, project),

@@ -97,13 +97,17 @@ export class Module {
   }
 
   /** Declares a name for a type, once for each `type`. */
-  alias(wanted: string, type: string): string {
+  alias(wanted: string, type: string, group = ""): string {
     let name = this.helpers.get(type);
     if (name === undefined) {
       this.helpers.set(type, (name = this.scope.name(wanted)));
-      this.declare(`type ${name} = ${type};`);
+      this.declare(`type ${name} = ${type};`, group);
     }
     return name;
+  }
+
+  aliasOf(type: string): string | undefined {
+    return this.helpers.get(type);
   }
 
   /** Declares a function once for each `rest`, which is all that follows its name. */

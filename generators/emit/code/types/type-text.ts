@@ -81,8 +81,11 @@ export class TypeWriter {
   private readonly names: TypeNames;
   private readonly holder: Holder;
   private readonly module: Module;
+  private readonly compact: boolean;
 
-  constructor(names: TypeNames, holder: Holder, module: Module) {
+  /** A `compact` type has no doc comments, and refers to the aliases that its file has declared. */
+  constructor(names: TypeNames, holder: Holder, module: Module, { compact = false } = {}) {
+    this.compact = compact;
     this.names = names;
     this.holder = holder;
     this.module = module;
@@ -92,13 +95,20 @@ export class TypeWriter {
     return unionOf(this.members(schema));
   }
 
+  /** The type of a schema's values other than `null`. */
+  nonNull(schema: Schema): string {
+    return unionOf(this.members(schema).filter((member) => member !== "null"));
+  }
+
   /** The type of a whole body. */
   root(schema: Schema): string {
     return unionOf([...this.members(schema), ...(this.isOptional(schema) ? ["undefined"] : [])]);
   }
 
   fields(properties: readonly Property[], last = ""): string {
-    return `{\n${properties.map((property) => this.field(property)).join("")}${last}}`;
+    const members = properties.map((property) => this.field(property)).join("") + last;
+    if (!this.compact) return `{\n${members}}`;
+    return this.module.aliasOf(`{ ${members}}`) ?? `{ ${members}}`;
   }
 
   private get converts(): boolean {
@@ -122,7 +132,7 @@ export class TypeWriter {
       if (name in Object.prototype)
         members.push(this.module.runtimeType("core/reply", "Inherited"));
     }
-    return `${docOf(schema)}${typeKey(name)}${optional ? "?" : ""}: ${unionOf(members)};\n`;
+    return `${this.compact ? "" : docOf(schema)}${typeKey(name)}${optional ? "?" : ""}: ${unionOf(members)};\n`;
   }
 
   private members(schema: Schema): string[] {

@@ -4,6 +4,8 @@ import type { Body } from "./body.ts";
 import { innerTextOf, type Site } from "./piece.ts";
 import { constraintLines, testLines } from "./tests.ts";
 import { valuePiece } from "./values.ts";
+import type { ResultType } from "./result-types.ts";
+import { valuesOf } from "../../../model/usage.ts";
 
 /** Text has no mark for a list of one. A union still prefers a scalar member, which needs no conversion. */
 function laxness(schema: ArraySchema, body: Body): string {
@@ -12,7 +14,12 @@ function laxness(schema: ArraySchema, body: Body): string {
 }
 
 /** The body of the function for an array. */
-export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[] {
+export function arrayLines(
+  schema: ArraySchema,
+  site: Site,
+  type: ResultType,
+  body: Body,
+): string[] {
   const { module, mode } = body;
   const [items, index] = [body.local("items"), body.local("index")];
   const item = valuePiece(
@@ -25,6 +32,7 @@ export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[
   const text = mode === "write" ? innerTextOf(item, module) : "";
   const passes =
     mode === "filter" && !schema.lax ? 'typeof input !== "object" || !input' : "input === null";
+  const empty = mode !== "write" && valuesOf(schema) ? type.assert("[]") : "[]";
   const counts = constraintLines(
     countConstraints(schema),
     `${items}.length`,
@@ -38,7 +46,7 @@ export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[
         ]
       : []),
     `const ${items} = check.enterArray(input, key${laxness(schema, body)});`,
-    `if (!${items}) return ${mode === "write" ? '""' : "[]"};`,
+    `if (!${items}) return ${mode === "write" ? '""' : empty};`,
     ...counts,
     mode === "write" ? 'let result = "";' : "const result: unknown[] = [];",
     `for (let ${index} = 0; ${index} < ${items}.length && !check.stopped; ${index}++) {`,
@@ -49,6 +57,8 @@ export function arrayLines(schema: ArraySchema, site: Site, body: Body): string[
     "}",
     "check.leave();",
     ...testLines(schema, schema.uniqueItems ? [UNIQUE_ITEMS] : [], "result", site, body),
-    mode === "write" ? `return result === "" ? "[]" : \`\${result}${quote}]\`;` : "return result;",
+    mode === "write"
+      ? `return result === "" ? "[]" : \`\${result}${quote}]\`;`
+      : `return ${type.assert("result", "unknown[]")};`,
   ];
 }

@@ -5,9 +5,11 @@ import type { CodeTools } from "../../../model/constraints.ts";
 import type { Core, NamedSchema, View } from "../../../model/schema.ts";
 import type { Mode, Site } from "./piece.ts";
 import { camelCase, pascalCase } from "../../../model/casing.ts";
+import type { TypeNames } from "../types/type-text.ts";
 
 /** The project's other generated functions, which a body may call. */
 export interface Validators {
+  readonly types: TypeNames;
   /** A new function in `module`. */
   body(module: Module, mode: Mode, group?: string): Body;
   /** The name by which `from` can call the function of a named schema. */
@@ -35,7 +37,7 @@ export class Body {
   readonly checks: Validators;
   readonly module: Module;
   readonly mode: Mode;
-  private readonly group: string;
+  readonly group: string;
   private readonly scope: Scope;
 
   constructor({ checks, module, mode, group, scope }: Parts) {

@@ -12,6 +12,8 @@ import type {
   Presence,
   Unlisted,
 } from "../../../spec/keywords.ts";
+import type { ResultType } from "./result-types.ts";
+import { valuesOf } from "../../../model/usage.ts";
 
 /**
  * The keywords that validators enforce. model/constraints.ts has those of strings and numbers.
@@ -29,13 +31,18 @@ export type ValidatorKeywords = AssertNone<
   }>
 >;
 
-/** What follows the name of the function for a present value of a schema that is not `null`. */
-export function coreFunction(schema: Core, hint: string, body: Body): string {
+function coreLines(schema: Core, hint: string, type: ResultType, body: Body): string[] {
   const site = ownSite(hint);
-  const returns = body.mode === "write" ? "string" : "unknown";
-  if (schema.kind === "object") return body.step(returns, objectLines(schema, site, body));
-  if (schema.kind === "array") return body.step(returns, arrayLines(schema, site, body));
-  if (schema.kind === "union") return body.step(returns, unionLines(schema, site, body));
+  if (schema.kind === "object") return objectLines(schema, site, type, body);
+  if (schema.kind === "array") return arrayLines(schema, site, type, body);
+  if (schema.kind === "union") return unionLines(schema, site, type, body);
   const { lines, value } = leafPiece(schema, site, body);
-  return body.step(typeOf(schema), [...lines, `return ${value};`]);
+  const isExact = !valuesOf(schema) && typeOf(schema) !== "unknown";
+  return [...lines, `return ${isExact ? value : type.assert(value)};`];
+}
+
+/** What follows the name of the function for a present value of a schema that is not `null`. */
+export function coreFunction(schema: Core, hint: string, type: ResultType, body: Body): string {
+  const lines = coreLines(schema, hint, type, body);
+  return body.step(type.text, lines);
 }

@@ -8,6 +8,7 @@ import { writeLines } from "./object-text.ts";
 import { block, type Site } from "./piece.ts";
 import { constraintLines, testLines } from "./tests.ts";
 import { valuePiece } from "./values.ts";
+import type { ResultType } from "./result-types.ts";
 
 /** The `equal_to` checks that can run once the property at `index` has been read. */
 function equalityLines(properties: readonly Property[], index: number, body: Body): string[] {
@@ -68,17 +69,20 @@ function countLines(schema: ObjectSchema, site: Site, body: Body): string[] {
 }
 
 /** The body of the function for an object. */
-export function objectLines(schema: ObjectSchema, site: Site, body: Body): string[] {
+export function objectLines(
+  schema: ObjectSchema,
+  site: Site,
+  type: ResultType,
+  body: Body,
+): string[] {
   const properties = propertiesIn(schema, body.view);
   if (body.mode === "write") return writeLines(properties, site, body);
   const { module } = body;
   const passes = (): string =>
     `if (!${module.runtime("validation/objects", "isObject")}(input)) return ${module.runtime("validation/unchecked", "asItIs")}(input, check, key, "object");`;
   const compares = properties.some(({ equalTo }) => equalTo !== undefined);
-  return [
-    ...(body.mode === "filter" ? [passes()] : []),
-    resultLine(properties, body),
-    "if (!check.enterObject(input, key)) return result;",
+  const start = [...(body.mode === "filter" ? [passes()] : []), resultLine(properties, body)];
+  const checks = [
     ...properties.flatMap((property, index) => [
       ...fieldLines(
         property,
@@ -91,6 +95,7 @@ export function objectLines(schema: ObjectSchema, site: Site, body: Body): strin
     "check.leave();",
     ...countLines(schema, site, body),
     ...testLines(schema, [], "result", site, body),
-    "return result;",
   ];
+  const end = `return ${type.assert("result")};`;
+  return [...start, `if (!check.enterObject(input, key)) ${end}`, ...checks, end];
 }

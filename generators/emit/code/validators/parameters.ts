@@ -4,6 +4,7 @@ import type { Schema } from "../../../model/schema.ts";
 import { alternativesOf, isNumeric, isRequired, resolve, valuesOf } from "../../../model/usage.ts";
 import type { Body } from "./body.ts";
 import { fieldLines, resultLine, siteOf } from "./fields.ts";
+import { parametersResult } from "./result-types.ts";
 
 const DELIMITERS = { form: ",", spaceDelimited: " ", pipeDelimited: "|", deepObject: "" };
 
@@ -93,7 +94,13 @@ export function parameterReader(
         : textSource(location, parameter, index, body);
     return fieldLines(parameter, siteOf(parameter, source, hint), body);
   });
-  const signature = `(request: ${module.runtimeType("core/types", "Incoming")}, check: ${module.runtimeType("validation/check", "Check")}): unknown`;
-  const lines = [...opening, resultLine(parameters, body), ...fields, "return result;"];
+  const type = parametersResult(parameters, `${hint} ${location}`, body);
+  const signature = `(request: ${module.runtimeType("core/types", "Incoming")}, check: ${module.runtimeType("validation/check", "Check")}): ${type.text}`;
+  const lines = [
+    ...opening,
+    resultLine(parameters, body),
+    ...fields,
+    `return ${type.assert("result")};`,
+  ];
   return body.declare(`${hint} ${location}`, `${signature} {\n${lines.join("\n")}\n}`);
 }

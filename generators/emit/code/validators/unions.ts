@@ -6,6 +6,7 @@ import type { Body } from "./body.ts";
 import type { Site } from "./piece.ts";
 import { testLines } from "./tests.ts";
 import { memberStep } from "./values.ts";
+import type { ResultType } from "./result-types.ts";
 
 const ARGUMENTS = "input, check, key";
 
@@ -31,20 +32,29 @@ function called(step: string): string {
   return /^\w+$/.test(step) ? `${step}(${ARGUMENTS})` : step.slice(`(${ARGUMENTS}) => `.length);
 }
 
-/** `finish` makes the statements that end a case. */
+/** What a union's function returns after a fault. */
+const STAND_INS = {
+  read: "undefined as never",
+  parse: "undefined as never",
+  copy: "undefined as never",
+  write: '""',
+  filter: "undefined",
+};
+
+/** `finish` makes the statements that end a case. `isTyped` says that the value has a member's type. */
 function switchLines(
   schema: UnionSchema,
   name: string,
   site: Site,
   body: Body,
-  finish: (value: string) => string,
+  finish: (value: string, isTyped?: boolean) => string,
 ): string[] {
   const steps = stepsOf(schema, site, body);
   const cases = schema.members.map((member, index) => {
     const labels = (tagsOf(member, name) ?? []).map((tag) => `case ${stringLiteral(tag)}:`);
-    return `${labels.join("\n")} ${finish(called(steps[index] ?? ""))}`;
+    return `${labels.join("\n")} ${finish(called(steps[index] ?? ""), true)}`;
   });
-  let otherwise = `check.mismatch(input, key, "${schema.word}"); return ${body.mode === "write" ? '""' : "undefined"};`;
+  let otherwise = `check.mismatch(input, key, "${schema.word}"); return ${STAND_INS[body.mode]};`;
   if (body.mode === "filter")
     otherwise = finish(trial(schema, stepsOf(schema, site, body.sibling("copy")), site, body));
   else if (mayLackTag(schema, name, body.view) || schema.members.some(takesNull))
@@ -54,17 +64,23 @@ function switchLines(
 }
 
 /** The body of the function for a union. Only checks can tell members apart, even in a filter. */
-export function unionLines(schema: UnionSchema, site: Site, body: Body): string[] {
+export function unionLines(
+  schema: UnionSchema,
+  site: Site,
+  type: ResultType,
+  body: Body,
+): string[] {
   const tests = testLines(schema, [], "result", site, body);
-  const end = [...tests, "return result;"];
+  const returned = (value: string, isTyped = false): string =>
+    `return ${isTyped || body.mode === "write" ? value : type.assert(value)};`;
   if (schema.discriminator) {
     const name = schema.discriminator.value;
-    if (tests.length === 0)
-      return switchLines(schema, name, site, body, (value) => `return ${value};`);
+    if (tests.length === 0) return switchLines(schema, name, site, body, returned);
     return [
       "let result: unknown;",
       ...switchLines(schema, name, site, body, (value) => `result = ${value}; break;`),
-      ...end,
+      ...tests,
+      returned("result"),
     ];
   }
   const value = trial(
@@ -73,5 +89,7 @@ export function unionLines(schema: UnionSchema, site: Site, body: Body): string[
     site,
     body,
   );
-  return tests.length === 0 ? [`return ${value};`] : [`const result = ${value};`, ...end];
+  return tests.length === 0
+    ? [returned(value)]
+    : [`const result = ${value};`, ...tests, returned("result")];
 }

@@ -5,8 +5,9 @@ import type { Core, NamedSchema, Reference, Schema } from "../../../model/schema
 import { defaultOf, isNullable, isPresent, resolve, takesNull } from "../../../model/usage.ts";
 import type { Body } from "./body.ts";
 import { block, jsonOf, type Form, type Mode, type Piece, type Site } from "./piece.ts";
-import { formOf, hasTests, isLeaf, leafPiece } from "./scalars.ts";
+import { formOf, hasTests, isLeaf, leafPiece, typeOf } from "./scalars.ts";
 import { isFreeForm, needsValue } from "./tests.ts";
+import { stepResult } from "./result-types.ts";
 
 /** The site of a function's own parameters. */
 export function ownSite(hint: string): Site {
@@ -98,6 +99,7 @@ export function mayLack(schema: Schema, body: Body): boolean {
 
 /** An expression for a `Step` that gives what `write` makes of its input. */
 function stepFrom(
+  schema: Schema,
   hint: string,
   body: Body,
   optional: boolean,
@@ -108,20 +110,25 @@ function stepFrom(
   const value = body.mode === "write" ? jsonOf(piece, body.module) : piece.value;
   if (piece.lines.length === 0)
     return /^(\w+)\(input, check, key\)$/.exec(value)?.[1] ?? `(input, check, key) => ${value}`;
-  const returns = body.mode === "write" ? `string${optional ? " | undefined" : ""}` : "unknown";
-  return inner.declare(hint, inner.step(returns, [...piece.lines, `return ${value};`]));
+  const declare = (returns: string, result: string): string =>
+    inner.declare(hint, inner.step(returns, [...piece.lines, `return ${result};`]));
+  if (body.mode === "write") return declare(`string${optional ? " | undefined" : ""}`, value);
+  const type = stepResult(schema, optional, hint, inner);
+  const core = resolve(schema);
+  const known = isLeaf(core) && !optional && !isNullable(schema) ? typeOf(core) : "unknown";
+  return declare(type.text, type.assert(value, known));
 }
 
 /** The step for a member of a union. */
 export function memberStep(schema: Schema, hint: string, body: Body): string {
-  return stepFrom(hint, body, false, (site, inner) =>
+  return stepFrom(schema, hint, body, false, (site, inner) =>
     valuePiece({ ...schema, default: null }, site, inner),
   );
 }
 
 /** The step for a whole body, which gives `undefined` for an optional one that is absent. */
 export function rootStep(schema: Schema, hint: string, body: Body): string {
-  return stepFrom(hint, body, !isPresent(schema), (site, inner) => {
+  return stepFrom(schema, hint, body, !isPresent(schema), (site, inner) => {
     const piece = valuePiece(schema, site, inner);
     return isPresent(schema)
       ? piece

@@ -8,18 +8,22 @@ import { Body, type Validators } from "./body.ts";
 import type { Mode } from "./piece.ts";
 import { coreFunction } from "./functions.ts";
 import { pascalCase } from "../../../model/casing.ts";
+import type { TypeNames } from "../types/type-text.ts";
+import { inlineResult, namedResult } from "./result-types.ts";
 
 /** The names that every generated function has for itself. */
 export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query", "cookies"];
 
 /** Writes the functions of named schemas, each once, when something first asks for it. */
 export class Checks implements Validators {
+  readonly types: TypeNames;
   private readonly module: Module;
   private readonly rules: Project["rules"];
   private readonly names = new Map<string, string>();
   private readonly pending: (() => void)[] = [];
 
-  constructor(project: Project) {
+  constructor(project: Project, types: TypeNames) {
+    this.types = types;
     this.rules = project.rules;
     this.module = new Module(PATHS.checks, project, FIXED_NAMES);
   }
@@ -38,7 +42,7 @@ export class Checks implements Validators {
       this.pending.push(() => {
         const body = this.body(this.module, mode, target.name);
         this.module.declare(
-          `export function ${own}${coreFunction(core, target.name, body)}`,
+          `export function ${own}${coreFunction(core, target.name, namedResult(target, core, body), body)}`,
           target.name,
         );
       });
@@ -47,7 +51,7 @@ export class Checks implements Validators {
   }
 
   inline(core: Core, hint: string, body: Body): string {
-    return body.declare(hint, coreFunction(core, hint, body));
+    return body.declare(hint, coreFunction(core, hint, inlineResult(core, hint, body), body));
   }
 
   rule(name: string, from: Module): string {
