@@ -103,6 +103,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
     const own = styles.formatter(mount.formatter) ?? formatter;
     return {
       key,
+      at: resource.at,
       tag: mount.name ?? key,
       description: mount.description,
       wrapper: styles.wrapper(mount.wrapper) ?? wrapper,
@@ -127,6 +128,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   for (const root of schemas.roots) checkSchema(root, problems);
 
   const project: Project = {
+    configPaths: spec.configPaths,
     resources,
     schemas: named,
     rules: collectRules(schemas.roots, problems),

@@ -148,6 +148,8 @@ export interface Style {
 export interface Resource extends Style {
   /** `admin/users` */
   readonly key: string;
+  /** Its entry in the config, or its file if it is mounted automatically. */
+  readonly at: Place;
   readonly tag: string;
   readonly description: string | undefined;
   readonly requestFormats: readonly Formatter[];
@@ -166,6 +168,8 @@ export interface OpenapiSettings {
 }
 
 export interface Project extends Style {
+  /** The path of the config, and then those of its overlays. */
+  readonly configPaths: readonly string[];
   readonly resources: readonly Resource[];
   readonly schemas: readonly NamedSchema[];
   /** Each with the schemas on which it stands. */

@@ -1,6 +1,6 @@
 // Compares the files that a spec asks for with those on disk. Nothing here writes.
 
-import { GENERATED, HEADER, PATHS, type Output } from "../output.ts";
+import { GENERATED, GENERATED_MARK, PATHS, type Output } from "../output.ts";
 import type { Problems } from "../spec/problems.ts";
 import { sourceHash, type Format } from "./format.ts";
 import {
@@ -44,8 +44,6 @@ export interface PlanOptions {
   /** Told how much of the text is settled. */
   readonly progress: (done: number, total: number) => void;
 }
-
-const MARK = HEADER.slice("// ".length);
 
 class Planner {
   readonly created: Write[] = [];
@@ -101,7 +99,8 @@ class Planner {
       if (this.intactRecords(path, current).length > 0) return true;
       // With no mark, it may have become the user's: it is forgotten, not removed.
       return (
-        (current.includes(MARK) || (path.startsWith(`${GENERATED}/`) && path.endsWith(".json"))) &&
+        (current.includes(GENERATED_MARK) ||
+          (path.startsWith(`${GENERATED}/`) && path.endsWith(".json"))) &&
         this.mayReplace(path, current)
       );
     });
@@ -119,12 +118,12 @@ class Planner {
 
   /** JSON has no place for a mark, so without a manifest it goes by the file beside it. */
   private wasGenerated(path: string, current: string): boolean {
-    if (this.known.has(path) || current.includes(MARK)) return true;
+    if (this.known.has(path) || current.includes(GENERATED_MARK)) return true;
     return (
       this.known.size === 0 &&
       path.startsWith(`${GENERATED}/`) &&
       path.endsWith(".json") &&
-      this.disk.text(PATHS.index)?.includes(MARK) === true
+      this.disk.text(PATHS.index)?.includes(GENERATED_MARK) === true
     );
   }
 

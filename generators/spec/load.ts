@@ -30,6 +30,8 @@ export interface ResourceSpec {
 
 /** All the spec files of a project, with their keys checked and their names not yet resolved. */
 export interface Spec {
+  /** The path of the config, and then those of its overlays. */
+  readonly configPaths: readonly string[];
   readonly config: Config;
   /** The whole config of each mode that has an overlay. */
   readonly overlays: ReadonlyMap<string, Config>;
@@ -50,6 +52,7 @@ function openapiMark(root: Node): Place | undefined {
 
 class Loader {
   readonly schemas: Named<Node>[] = [];
+  readonly overlayPaths: string[] = [];
   incomplete = false;
   private readonly files: ProjectFiles;
   private readonly problems: Problems;
@@ -74,6 +77,7 @@ class Loader {
         .replace(/^production$/, "deployment");
       if (mode !== undefined) paths.set(mode, [...(paths.get(mode) ?? []), path]);
     }
+    this.overlayPaths.push(...[...paths.values()].flat());
     const overlaid: Shape<Config> = {
       editor: {},
       read: (node, problems, name) => {
@@ -194,6 +198,7 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
   else if (config.resources) resources = loader.mounted(config.resources);
   else loader.incomplete = true;
   return {
+    configPaths: [config.node.at.source.path, ...loader.overlayPaths],
     config,
     overlays,
     resources,

@@ -17,6 +17,7 @@ import type { Bigints } from "./bigints.ts";
 import { choicesOf, errorType, resultType, type Typing } from "./result-types.ts";
 import { shapeOf } from "./shapes.ts";
 import { pascalCase } from "../../model/casing.ts";
+import { resourceSources } from "../code/header.ts";
 
 function requestMembers({ parameters, request, events }: Endpoint, writer: TypeWriter): string {
   const members = LOCATIONS.filter((location) => parameters[location].length > 0).map(
@@ -76,6 +77,7 @@ export function callsFile(
   }
   module.declare(`export interface Calls {\n${members.join("")}}`);
   return module.output(
+    resourceSources(resource),
     `export const calls: Record<string, ${module.runtimeType("client/shape", "CallShape")}> = {\n${shapes.join("")}};`,
   );
 }

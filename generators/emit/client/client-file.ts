@@ -6,6 +6,7 @@ import type { Guard, Project, Resource } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { sentMedia } from "./shapes.ts";
 import { camelCase } from "../../model/casing.ts";
+import { apiSources, configSources } from "../code/header.ts";
 
 interface ClientView {
   readonly credentials: readonly MemberView[];
@@ -88,6 +89,7 @@ function clientFile(project: Project): Output {
     formats.length > 0 && `formats: ${objectLiteral(formats)}`,
   ]);
   return module.output(
+    apiSources(project),
     renderClient({
       credentials: guards.map(({ name, transport }) => ({
         key: typeKey(name),
@@ -107,6 +109,7 @@ function testingFile(project: Project): Output {
   module.specifier(runtimePath("testing/run-tests"));
   const own = (name: string): string => module.type(PATHS.appTypes, name);
   return module.output(
+    configSources(project),
     renderTesting({
       AppOptions: `${module.runtimeType("core/types", "AppOptions")}<${own("Services")}, ${own("Settings")}>`,
       AppServices: own("AppServices"),

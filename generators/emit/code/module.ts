@@ -1,10 +1,11 @@
 import type { Project } from "../../model/project.ts";
-import { GENERATED, HEADER, type Output } from "../../output.ts";
+import { GENERATED, type Output } from "../../output.ts";
 import { compareText } from "../../spec/problems.ts";
 import { stringLiteral } from "./escape.ts";
 import { Scope } from "./names.ts";
 import { template } from "./template.ts";
 import { constantCase } from "../../model/casing.ts";
+import { header } from "./header.ts";
 
 interface HeadView {
   readonly header: string;
@@ -120,10 +121,10 @@ export class Module {
     return name;
   }
 
-  /** `outline` is written after the declarations. */
-  output(outline = ""): Output {
+  /** `sources` are the spec files that the header names. `outline` is written after the declarations. */
+  output(sources: Iterable<string>, outline = ""): Output {
     const head = renderHead({
-      header: HEADER,
+      header: header(sources),
       imports: [...this.imports]
         .map(([from, names]) => this.importLine(from, names))
         .sort(bySpecifier),

@@ -5,6 +5,7 @@ import type { Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { TABLES } from "../../spec/database-files.ts";
 import { pascalCase } from "../../model/casing.ts";
+import { configSources } from "../code/header.ts";
 
 interface DatabaseView {
   readonly from: Readonly<Record<"errors" | "paging" | "values", string>>;
@@ -33,5 +34,5 @@ export function databaseFile(project: Project): Output[] {
       type: module.type(`${TABLES}/${name}.ts`, "Table", pascalCase(`${name} table`)),
     })),
   });
-  return [module.output(outline)];
+  return [module.output(configSources(project), outline)];
 }

@@ -6,6 +6,7 @@ import { template } from "../code/template.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { featureList } from "./features.ts";
 import type { Shared } from "./context.ts";
+import { configSources } from "../code/header.ts";
 
 interface AppView {
   readonly serve: string;
@@ -50,5 +51,5 @@ export function appFile(shared: Shared): Output {
     coerce: project.coerce,
     features: featureList(shared, module),
   });
-  return module.output(outline);
+  return module.output(configSources(project), outline);
 }

@@ -67,5 +67,5 @@ export function configFile(project: Project): Output {
     overlays: [...project.overlays].map(([mode, config]) => ({ mode, config: codeOf(config, []) })),
     config: codeOf(project.config, []),
   });
-  return module.output(outline);
+  return module.output(project.configPaths, outline);
 }

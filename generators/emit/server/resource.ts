@@ -11,6 +11,7 @@ import { messageStep, responsesOf } from "./responses.ts";
 import { requestBodyOf } from "./request-body.ts";
 import { middlewareOf } from "./middleware.ts";
 import type { Shared, Wiring } from "./context.ts";
+import { resourceSources } from "../code/header.ts";
 
 function settingsOf(endpoint: Endpoint): string[] {
   const { limits, timeout, rateLimit } = endpoint;
@@ -98,5 +99,8 @@ export function resourceFile(resource: Resource, shared: Shared): Output {
     module.declare(`const ${name}: ${type} = ${endpointLiteral(endpoint, wiring)};`);
     return name;
   });
-  return module.output(`export const endpoints: ${type}[] = [${names.join(", ")}];\n`);
+  return module.output(
+    resourceSources(resource),
+    `export const endpoints: ${type}[] = [${names.join(", ")}];\n`,
+  );
 }

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
 import type { Project } from "../../model/project.ts";
-import { GENERATED, HEADER, type Output } from "../../output.ts";
+import { GENERATED, type Output } from "../../output.ts";
 import { readOwnFile } from "../../own-files.ts";
 import { compareText } from "../../spec/problems.ts";
+import { header } from "../code/header.ts";
 
 const SPECIFIER = /(?<=\bfrom "|\bimport\("|^import "|\brequire\.resolve\(")[^"]+(?=")/gm;
 
@@ -19,7 +20,7 @@ function runtimeFile(path: string, { importExtension }: Project): Output {
   // Only a shorter specifier can change where prettier breaks a line.
   return {
     path,
-    text: `${HEADER}\n\n${text}`,
+    text: `${header([])}\n\n${text}`,
     owner: "whelk",
     uses,
     formatted: importExtension !== "none",

@@ -13,6 +13,7 @@ import type {
 } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { checkedPlugin } from "../code/plugins.ts";
+import { configSources } from "../code/header.ts";
 
 const BUILT_IN_WRAPPERS = {
   Simple: ["core/response", "simple"],
@@ -57,7 +58,7 @@ export class Styles {
   }
 
   outputs(): Output[] {
-    return this.module.isEmpty ? [] : [this.module.output()];
+    return this.module.isEmpty ? [] : [this.module.output(configSources(this.project))];
   }
 
   wrapper(wrapper: Wrapper, from: Module): string {

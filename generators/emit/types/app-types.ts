@@ -8,6 +8,7 @@ import type { NamedTypes } from "../code/types/named-types.ts";
 import { typeOfValues } from "./value-types.ts";
 import { camelCase } from "../../model/casing.ts";
 import { fieldOf } from "../../model/settings.ts";
+import { apiSources } from "../code/header.ts";
 
 interface WiredView {
   readonly options: string;
@@ -104,5 +105,5 @@ export function appTypes(
     ),
     session: sessionType(project, types, module) ?? false,
   });
-  return module.output(outline);
+  return module.output(apiSources(project), outline);
 }

@@ -17,6 +17,7 @@ import { resolve } from "../../model/usage.ts";
 import { unionOf, type TypeWriter } from "../code/types/type-text.ts";
 import { pascalCase } from "../../model/casing.ts";
 import { docOfEndpoint, statusType } from "../code/types/endpoints.ts";
+import { resourceSources } from "../code/header.ts";
 
 /** Where the types of an endpoint are, and what they are called. */
 export interface EndpointTypes {
@@ -118,5 +119,5 @@ export function resourceTypes(
       module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
     found.set(endpoint, { resource, context, result });
   }
-  return module.output();
+  return module.output(resourceSources(resource));
 }

@@ -17,6 +17,7 @@ import type { NamedTypes } from "../code/types/named-types.ts";
 import { unionOf } from "../code/types/type-text.ts";
 import { typeOfValues } from "./value-types.ts";
 import { camelCase } from "../../model/casing.ts";
+import { apiSources } from "../code/header.ts";
 
 interface IndexView {
   readonly from: {
@@ -155,5 +156,5 @@ export function indexFile(
     },
     kinds,
   });
-  return module.output(outline);
+  return module.output(apiSources(project), outline);
 }

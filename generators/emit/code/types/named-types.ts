@@ -6,6 +6,7 @@ import { childrenOf, isInView, isRequired, tainted } from "../../../model/usage.
 import { PATHS, type Output } from "../../../output.ts";
 import { docOf, TypeWriter, type Holder, type TypeNames } from "./type-text.ts";
 import { pascalCase } from "../../../model/casing.ts";
+import { schemaSources } from "../header.ts";
 
 function hasOneViewField(schema: Schema): boolean {
   return childrenOf(schema).some(
@@ -76,6 +77,7 @@ export class NamedTypes implements TypeNames {
     );
     for (const write of this.pending) write();
     return this.module.output(
+      schemaSources(this.schemas),
       `/** Each named schema as a response holds it. */\nexport interface Schemas {\n${schemas}}\n\n` +
         `/** Each named schema as a handler receives it. */\nexport interface Inputs {\n${inputs}}\n`,
     );

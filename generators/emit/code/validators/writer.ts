@@ -10,6 +10,7 @@ import { coreFunction } from "./functions.ts";
 import { pascalCase } from "../../../model/casing.ts";
 import type { TypeNames } from "../types/type-text.ts";
 import { inlineResult, namedResult } from "./result-types.ts";
+import { schemaSources } from "../header.ts";
 
 /** The names that every generated function has for itself. */
 export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query", "cookies"];
@@ -20,6 +21,7 @@ export class Checks implements Validators {
   private readonly module: Module;
   private readonly rules: Project["rules"];
   private readonly names = new Map<string, string>();
+  private readonly targets = new Set<NamedSchema>();
   private readonly pending: (() => void)[] = [];
 
   constructor(project: Project, types: TypeNames) {
@@ -38,6 +40,7 @@ export class Checks implements Validators {
     if (name === undefined) {
       const own = (name = this.module.scope.name(mode + pascalCase(target.name)));
       this.names.set(identity, own);
+      this.targets.add(target);
       // A long chain of references must not become a deep recursion.
       this.pending.push(() => {
         const body = this.body(this.module, mode, target.name);
@@ -64,6 +67,6 @@ export class Checks implements Validators {
 
   outputs(): Output[] {
     for (const write of this.pending) write();
-    return this.module.isEmpty ? [] : [this.module.output()];
+    return this.module.isEmpty ? [] : [this.module.output(schemaSources(this.targets))];
   }
 }
