@@ -9,7 +9,7 @@ const RESERVED = new Set(
   static string super switch symbol this throw true try type typeof undefined unknown var void while
   with yield exports require Array Date Exclude Extract Infinity JSON NaN Object Promise Readonly Record Set
   ArrayBuffer AsyncIterable Blob Buffer File Generator Iterable Omit Partial Pick ReadableStream ReadonlySet
-  Request Response ReturnType Awaited Uint8Array
+  RegExp Request Response ReturnType Awaited Uint8Array
 `
     .trim()
     .split(/\s+/),
