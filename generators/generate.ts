@@ -7,7 +7,7 @@ import { configFile } from "./emit/server/config-file.ts";
 import type { JsonObject } from "./spec/tree.ts";
 import { appTypes } from "./emit/types/app-types.ts";
 import { Checks } from "./emit/code/validators/writer.ts";
-import { editorSchemas } from "./emit/editor/editor-schemas.ts";
+import { editorAttributes, editorSchemas } from "./emit/editor/editor-schemas.ts";
 import { buildProject } from "./model/build.ts";
 import type { Endpoint, Project } from "./model/project.ts";
 import { buildDocument } from "./emit/openapi/document.ts";
@@ -105,7 +105,13 @@ export async function generate(
     ...documentFiles(document, project),
   ];
   const stubs = stubFiles(project);
-  const outputs = [...code, ...runtimeFiles(code, project), ...editorSchemas(), ...stubs];
+  const outputs = [
+    ...code,
+    ...runtimeFiles(code, project),
+    ...editorSchemas(),
+    editorAttributes(),
+    ...stubs,
+  ];
   const packages = packagesOf(outputs);
   if (!files.list("").includes("package.json")) {
     outputs.push(

@@ -242,6 +242,27 @@ test("two branches that each add an endpoint are settled by one forced run", asy
   expect(Object.keys(copy.document.paths["/"]).sort()).toEqual(["delete", "get", "post"]);
 });
 
+test("git shows no lines of the editor schemas, and every line of the OpenAPI document", async () => {
+  const copy = base.copy();
+  const git = (...args) => mustRun("git", args, { cwd: copy.dir });
+  await git("init");
+  await git("add", "-A");
+  const { stdout } = await git("diff", "--cached", "--numstat");
+  expect(stdout.match(/(?<=^-\t-\t).*/gm)).toEqual(
+    ["config", "resource", "schemas"].map((kind) => `src/generated/editor/${kind}.json`),
+  );
+});
+
+test.skipIf(process.platform === "win32")(
+  "a line break in a file's name stays in the header's comment",
+  async () => {
+    const copy = await base.copy().write({ "schemas/a\nb.yaml": "name: string\n" }).generate();
+    expect(copy.read("src/generated/schemas.types.ts")).toContain(
+      '// Source: "schemas/a\\nb.yaml"\n',
+    );
+  },
+);
+
 test("package.json is never edited; what it lacks is printed", async () => {
   const copy = base.copy().edit(SPEC, "route: GET /:id", "route: PUT /:id\n    request: string");
   const { stdout } = await copy.whelk("generate");

@@ -14,6 +14,7 @@ import {
   useKeys,
 } from "../../spec/schema-keys.ts";
 import type { JsonObject } from "../../spec/tree.ts";
+import { header } from "../code/header.ts";
 
 function keysOf(groups: Readonly<Record<string, Keys>>): Keys {
   return Object.values(groups).reduce((all, keys) => ({ ...all, ...keys }), {});
@@ -57,6 +58,12 @@ function file(kind: string, root: JsonObject): Output {
   const text =
     kind === "schemas" ? json : json.replaceAll('"#/definitions/', '"schemas.json#/definitions/');
   return { path: PATHS.editorSchema(kind), text, owner: "whelk", formatted: true };
+}
+
+/** The schemas change only with Whelk's version, so git and code hosts leave them out of diffs. */
+export function editorAttributes(): Output {
+  const text = `${header([], "#")}\n\n*.json linguist-generated -diff\n`;
+  return { path: PATHS.editorAttributes, text, owner: "whelk", formatted: true };
 }
 
 export function editorSchemas(): Output[] {
