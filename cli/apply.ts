@@ -74,7 +74,7 @@ class Transaction {
 }
 
 /** Removes what a killed run left, and the folders that held only removed files. */
-function tidy(root: string, removed: readonly string[]): void {
+function removeLeftovers(root: string, removed: readonly string[]): void {
   for (const path of new Folder(root).list(GENERATED, { deep: true })) {
     if (path.endsWith(TEMPORARY)) rmSync(join(root, path), { force: true });
   }
@@ -119,6 +119,6 @@ export function applyPlan(
     );
     return false;
   }
-  tidy(root, removed);
+  removeLeftovers(root, removed);
   return true;
 }

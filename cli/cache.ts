@@ -18,20 +18,20 @@ import type { Disk } from "../generators/plan/disk.ts";
 const FOLDER = ".whelk";
 
 /** In bytes of specs. Below it, a whole run is about as quick. */
-const WORTHWHILE = 32 * 1024;
+const MIN_SPEC_BYTES = 32 * 1024;
 
 /** The result of a run. */
-export interface Outcome {
+export interface RunResult {
   readonly stubs: readonly Output[];
   readonly packages: readonly string[];
   readonly warnings: readonly Problem[];
 }
 
-interface Memory {
+interface CacheData {
   /** Serialized one by one, since a run with no change needs none. */
   readonly trees: Map<string, Uint8Array>;
   readonly layouts: Map<string, Layout>;
-  readonly last?: (Outcome & { readonly specs: string; readonly manifest: string }) | undefined;
+  readonly last?: (RunResult & { readonly specs: string; readonly manifest: string }) | undefined;
 }
 
 function filesIn(folder: string): string[] {
@@ -61,7 +61,7 @@ export class Cache {
   private readonly specs: string;
   /** Absent in a project that has no cache. */
   private readonly build: string | undefined;
-  private readonly memory: Memory;
+  private readonly memory: CacheData;
   private readonly trees = new Map<string, Uint8Array>();
 
   constructor(root: string, disk: Disk) {
@@ -76,7 +76,7 @@ export class Cache {
     this.folder = join(root, FOLDER);
     this.disk = disk;
     this.specs = hash.digest("hex");
-    this.build = size >= WORTHWHILE ? buildStamp() : undefined;
+    this.build = size >= MIN_SPEC_BYTES ? buildStamp() : undefined;
     this.memory = this.load() ?? { trees: new Map(), layouts: new Map() };
     this.files = {
       list: (folder, options) => disk.list(folder, options),
@@ -96,7 +96,7 @@ export class Cache {
   }
 
   /** The result of the last run, if another would find nothing to do or to tell. */
-  settled(): Outcome | undefined {
+  settled(): RunResult | undefined {
     const {
       disk,
       memory: { last },
@@ -112,16 +112,16 @@ export class Cache {
     return isSettled ? last : undefined;
   }
 
-  /** Call it once the run is on disk. With no `outcome`, the next run is a whole one. */
-  save(outcome: Outcome | undefined): void {
+  /** Call it once the run is on disk. With no `result`, the next run is a whole one. */
+  save(result: RunResult | undefined): void {
     if (this.build === undefined) return;
     const manifest = normalized(this.disk.text(MANIFEST_PATH) ?? "");
     const hashes = new Set(parseManifest(manifest).files.map(({ hash }) => hash));
     const bytes = serialize({
       trees: this.trees,
       layouts: new Map([...this.layouts].filter(([hash]) => hashes.has(hash))),
-      last: outcome && { ...outcome, specs: this.specs, manifest: hashOf(manifest) },
-    } satisfies Memory);
+      last: result && { ...result, specs: this.specs, manifest: hashOf(manifest) },
+    } satisfies CacheData);
     const [file, temporary] = [join(this.folder, "cache"), join(this.folder, "cache.new")];
     try {
       mkdirSync(this.folder, { recursive: true });
@@ -142,12 +142,12 @@ export class Cache {
       .digest();
   }
 
-  private load(): Memory | undefined {
+  private load(): CacheData | undefined {
     if (this.build === undefined) return undefined;
     try {
       const bytes = readFileSync(join(this.folder, "cache"));
       const [seal, rest] = [bytes.subarray(0, 32), bytes.subarray(32)];
-      return this.seal(rest).equals(seal) ? (deserialize(rest) as Memory) : undefined;
+      return this.seal(rest).equals(seal) ? (deserialize(rest) as CacheData) : undefined;
     } catch {
       return undefined;
     }

@@ -41,16 +41,16 @@ export function filesAt(root: string, ref: string, problems: Problems): ProjectF
       paths.filter((path) =>
         options?.deep ? path.startsWith(`${folder}/`) : posix.dirname(path) === (folder || "."),
       ),
-    read(path, found) {
-      const answer = git(
+    read(path, readProblems) {
+      const output = git(
         root,
         ["cat-file", "--batch", "--follow-symlinks"],
         `${commit}:${prefix}${path}\n`,
       );
-      const start = (answer?.indexOf("\n") ?? 0) + 1;
-      return answer?.toString("latin1", 0, start).includes(" blob ")
-        ? answer.subarray(start, -1)
-        : found.add("cannot-read", path, `Git cannot read this at ${quoted(ref)}.`);
+      const start = (output?.indexOf("\n") ?? 0) + 1;
+      return output?.toString("latin1", 0, start).includes(" blob ")
+        ? output.subarray(start, -1)
+        : readProblems.add("cannot-read", path, `Git cannot read this at ${quoted(ref)}.`);
     },
   };
 }

@@ -18,8 +18,8 @@ export function firstTypeAt({ resources }: Project, method: string, target: stri
       type: endpoint.requestMedia?.[0]?.type ?? requestFormats[0]?.contentType,
     })),
   );
-  const found = new Router(routes).find(method, target.replace(/\?.*/s, ""), []);
-  const type = (Array.isArray(found) ? undefined : found.type) ?? "application/json";
+  const match = new Router(routes).find(method, target.replace(/\?.*/s, ""), []);
+  const type = (Array.isArray(match) ? undefined : match.type) ?? "application/json";
   return type === "text/*" ? "text/plain" : type.replace(/^\*\/\*$/, BYTES);
 }
 

@@ -26,14 +26,14 @@ function isIgnored(path: string): boolean {
 }
 
 /** Resolves when the user, or whatever started the command, wants it to end. */
-export function interruption(): Promise<void> {
+export function waitForInterrupt(): Promise<void> {
   return new Promise((resolve) =>
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, () => resolve())),
   );
 }
 
 /** Calls `react` at once with no paths, and then with those that have changed, one call at a time, until `end`. */
-export async function follow(
+export async function watchProject(
   root: string,
   react: (paths: readonly string[]) => Promise<void>,
   end: Promise<void>,

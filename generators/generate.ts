@@ -6,7 +6,7 @@ import { clientFiles } from "./emit/client/client-file.ts";
 import { configFile } from "./emit/server/config-file.ts";
 import type { JsonObject } from "./spec/tree.ts";
 import { appTypes } from "./emit/types/app-types.ts";
-import { Checks } from "./emit/code/validators/writer.ts";
+import { ValidatorWriter } from "./emit/code/validators/writer.ts";
 import { editorAttributes, editorSchemas } from "./emit/editor/editor-schemas.ts";
 import { buildProject } from "./model/build.ts";
 import type { Endpoint, Project } from "./model/project.ts";
@@ -57,22 +57,22 @@ function typeFiles(project: Project, types: NamedTypes): Output[] {
 }
 
 function serverFiles(project: Project, types: NamedTypes, document: JsonObject): Output[] {
-  const checks = new Checks(project, types);
-  const shared = {
+  const validators = new ValidatorWriter(project, types);
+  const server = {
     project,
-    checks,
-    styles: new Styles(project, checks),
+    validators,
+    styles: new Styles(project, validators),
     hasServers: hasServers(document, project),
   };
   const resources = project.resources
     .filter((one) => one.endpoints.length > 0)
-    .map((one) => resourceFile(one, shared));
+    .map((one) => resourceFile(one, server));
   return [
-    appFile(shared),
+    appFile(server),
     configFile(project),
     ...resources,
-    ...shared.styles.outputs(),
-    ...checks.outputs(),
+    ...server.styles.outputs(),
+    ...validators.outputs(),
   ];
 }
 

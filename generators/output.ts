@@ -36,7 +36,7 @@ export const PATHS = {
   database: `${GENERATED}/database.ts`,
   config: `${GENERATED}/config.ts`,
   styles: `${GENERATED}/styles.ts`,
-  checks: `${GENERATED}/schemas.ts`,
+  validators: `${GENERATED}/schemas.ts`,
   types: `${GENERATED}/schemas.types.ts`,
   document: `${GENERATED}/openapi.json`,
   servedDocument: `${GENERATED}/document.ts`,

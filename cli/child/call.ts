@@ -6,7 +6,7 @@ import { PATHS } from "../../generators/output.ts";
 import type { App } from "../../runtime/server/server.ts";
 import { messageWithCauses } from "../../runtime/core/errors.ts";
 
-export interface Question {
+export interface RequestMessage {
   readonly method: string;
   readonly target: string;
   readonly headers: [string, string][];
@@ -14,14 +14,15 @@ export interface Question {
 }
 
 /** The head comes first, and then each chunk of the body. */
-export type Told = { readonly status: number; readonly headers: [string, string][] } | Uint8Array;
+export type ResponseMessage =
+  { readonly status: number; readonly headers: [string, string][] } | Uint8Array;
 
-function tell(message: Told): Promise<unknown> {
+function sendToParent(message: ResponseMessage): Promise<unknown> {
   return new Promise((resolve) => process.send?.(message, undefined, undefined, resolve));
 }
 
 process.on("disconnect", () => process.exit(1));
-const [{ method, target, headers, body }] = (await once(process, "message")) as [Question];
+const [{ method, target, headers, body }] = (await once(process, "message")) as [RequestMessage];
 try {
   const { createApp } = (await import(pathToFileURL(PATHS.app).href)) as { createApp: () => App };
   const app = createApp();
@@ -29,8 +30,8 @@ try {
   const response = await app.fetch(
     new Request(`http://localhost${target}`, { method, headers, body }),
   );
-  await tell({ status: response.status, headers: [...response.headers] });
-  for await (const chunk of response.body ?? []) await tell(chunk as Uint8Array);
+  await sendToParent({ status: response.status, headers: [...response.headers] });
+  for await (const chunk of response.body ?? []) await sendToParent(chunk as Uint8Array);
   await app.close();
   process.exit(0);
 } catch (error) {

@@ -1,13 +1,13 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { warn } from "../terminal.ts";
-import type { Turn } from "./gate.ts";
+import type { StartMessage } from "./gate.ts";
 import { startChild } from "./start.ts";
 
 export const SERVER_PATH = "src/server.ts";
 
 /** How long a server may take to finish its requests and close its services. */
-const PATIENCE_MS = 2000;
+const KILL_TIMEOUT_MS = 2000;
 
 function isRunning(child: ChildProcess | undefined): child is ChildProcess {
   return child?.exitCode === null && child.signalCode === null;
@@ -15,7 +15,7 @@ function isRunning(child: ChildProcess | undefined): child is ChildProcess {
 
 async function end(child: ChildProcess | undefined): Promise<void> {
   if (!isRunning(child)) return;
-  const timer = setTimeout(() => child.kill("SIGKILL"), PATIENCE_MS);
+  const timer = setTimeout(() => child.kill("SIGKILL"), KILL_TIMEOUT_MS);
   child.kill("SIGTERM");
   await once(child, "exit");
   clearTimeout(timer);
@@ -39,7 +39,7 @@ export class DevServer {
   }
 
   /** A spare has read tsconfig.json and package.json, so a change to those needs a `fresh` one. */
-  async restart(turn: Turn, fresh: boolean): Promise<void> {
+  async restart(turn: StartMessage, fresh: boolean): Promise<void> {
     clearTimeout(this.timer);
     const [old, spare] = [this.current, this.spare];
     const next = isRunning(spare) && !fresh ? spare : this.start();

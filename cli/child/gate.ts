@@ -5,12 +5,12 @@ import { sep } from "node:path";
 import { isMainThread } from "node:worker_threads";
 import type { Mocks } from "../../generators/tools/mock/mocks.ts";
 
-export interface Turn {
+export interface StartMessage {
   readonly mocks: Mocks | undefined;
 }
 
 /** The stack of such an error is all the loader's, and its message names the place. */
-function tellOfLoadError({ name, code, message }: NodeJS.ErrnoException): void {
+function printLoadError({ name, code, message }: NodeJS.ErrnoException): void {
   if (name !== "TransformError" && code !== "ERR_MODULE_NOT_FOUND") return;
   console.error(message.replaceAll(process.cwd() + sep, ""));
   process.exit(1);
@@ -22,9 +22,9 @@ if (isMainThread && process.env["WHELK_GATE"]) {
   process.on("disconnect", () => process.exit(1));
   process.on(
     "uncaughtExceptionMonitor",
-    (error) => error instanceof Error && tellOfLoadError(error),
+    (error) => error instanceof Error && printLoadError(error),
   );
-  const [{ mocks }] = (await once(process, "message")) as [Turn];
+  const [{ mocks }] = (await once(process, "message")) as [StartMessage];
   process.channel?.unref();
   if (mocks) await (await import("./mock.ts")).mockStubs(mocks);
 }

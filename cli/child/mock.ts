@@ -1,4 +1,4 @@
-// Runs in a project, and has its unfilled stubs answer. Guards and checks run as ever.
+// Runs in a project, and has its unfilled stubs respond. Guards and checks run as ever.
 
 import { pathToFileURL } from "node:url";
 import type { Mock, Mocks } from "../../generators/tools/mock/mocks.ts";

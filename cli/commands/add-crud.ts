@@ -1,6 +1,9 @@
 import { tableOfFields } from "../../generators/tools/crud/fields.ts";
 import { crudFiles } from "../../generators/tools/crud/files.ts";
-import { tableOfFound, type FoundColumn } from "../../generators/tools/crud/introspection.ts";
+import {
+  tableOfIntrospected,
+  type IntrospectedColumn,
+} from "../../generators/tools/crud/introspection.ts";
 import { keyIn, tableNameOf } from "../../generators/tools/crud/keys.ts";
 import { creatorOf, isOwn, isSecret, type Table } from "../../generators/tools/crud/table.ts";
 import type { Project } from "../../generators/model/project.ts";
@@ -26,7 +29,7 @@ async function tableOf(
   project: Project,
   disk: Folder,
   problems: Problems,
-): Promise<{ table: Table; left: readonly FoundColumn[] } | undefined> {
+): Promise<{ table: Table; left: readonly IntrospectedColumn[] } | undefined> {
   const owns = (table: string): boolean => isOwn(table, project, disk);
   if (fromTable === undefined) {
     const name = tableNameOf(key);
@@ -49,21 +52,30 @@ async function tableOf(
     const table = tableOfFields(name, crud, keys, problems);
     return table && { table, left: [] };
   }
-  const found = await findTable(fromTable, project, disk.root, problems);
+  const introspected = await findTable(fromTable, project, disk.root, problems);
   if (
-    !found ||
+    !introspected ||
     !checkFileName(
       "a table",
-      found.name.replace(/[. ]/g, "_").replaceAll("/", " "),
+      introspected.name.replace(/[. ]/g, "_").replaceAll("/", " "),
       "--from-table",
       problems,
     )
   )
     return undefined;
-  return tableOfFound(found, readOnly, (other) => other !== found.name && owns(other), problems);
+  return tableOfIntrospected(
+    introspected,
+    readOnly,
+    (other) => other !== introspected.name && owns(other),
+    problems,
+  );
 }
 
-function notesOn(table: Table, left: readonly FoundColumn[], { readOnly }: CrudOptions): string[] {
+function notesOn(
+  table: Table,
+  left: readonly IntrospectedColumn[],
+  { readOnly }: CrudOptions,
+): string[] {
   const secrets = table.columns.filter(isSecret).map(({ name }) => name);
   const unmatched = table.columns
     .filter(({ default: fallback }) => fallback && "sql" in fallback && fallback.sql === undefined)

@@ -8,7 +8,7 @@ import { findProject, Folder } from "../disk.ts";
 import { changesAnything, regenerate } from "../regenerate.ts";
 import { changeLines, installLines } from "../summary.ts";
 import { say, warn } from "../terminal.ts";
-import { follow, interruption } from "../watch.ts";
+import { watchProject, waitForInterrupt } from "../watch.ts";
 
 export interface DevOptions {
   readonly mock?: boolean;
@@ -85,7 +85,7 @@ export async function devCommand(start: string, options: DevOptions): Promise<nu
   if (root === undefined) return 1;
   const session = new Session(root, options);
   try {
-    await follow(root, (paths) => session.react(paths), interruption());
+    await watchProject(root, (paths) => session.react(paths), waitForInterrupt());
   } finally {
     await session.stop();
   }

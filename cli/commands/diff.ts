@@ -27,9 +27,9 @@ function sinceCommit(
 ): Change[] | undefined {
   const files = filesAt(root, ref, problems);
   if (!files || !isProject(files)) return files && changesBetween(undefined, now);
-  const found = new Problems();
-  const old = readProject(files, found);
-  for (const { code, at, message } of found.all.filter(isError)) {
+  const oldProblems = new Problems();
+  const old = readProject(files, oldProblems);
+  for (const { code, at, message } of oldProblems.all.filter(isError)) {
     problems.add(
       code,
       typeof at === "string"

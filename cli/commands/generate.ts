@@ -39,7 +39,7 @@ async function generateOnce(start: string, options: GenerateOptions): Promise<nu
 export async function generateCommand(start: string, options: GenerateOptions): Promise<number> {
   const root = options.watch ? findProject(start, new Problems()) : undefined;
   if (root === undefined) return generateOnce(start, options);
-  const { follow, interruption } = await import("../watch.ts");
+  const { watchProject: follow, waitForInterrupt: interruption } = await import("../watch.ts");
   const react = async (paths: readonly string[]): Promise<void> => {
     if (paths.length === 0 || paths.some((path) => !/^src\/(?!migrations\/|tables\/)/.test(path)))
       await generateOnce(root, options);

@@ -17,7 +17,7 @@ export interface InitOptions {
 }
 
 /** A new repository often has these already, and a project works without ours. */
-const DISPENSABLE = ["README.md", ".gitignore"];
+const OPTIONAL_FILES = ["README.md", ".gitignore"];
 
 function templateFolder(template: string, start: string, problems: Problems): string | undefined {
   if (Object.hasOwn(TEMPLATES, template))
@@ -38,7 +38,7 @@ function withoutClashes(files: readonly Pending[], target: Folder, problems: Pro
   }
   return files.filter(({ path }) => {
     if (!target.exists(path)) return true;
-    if (!DISPENSABLE.includes(path))
+    if (!OPTIONAL_FILES.includes(path))
       problems.add(
         "file-exists",
         path,

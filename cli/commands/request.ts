@@ -4,7 +4,7 @@ import { readProject } from "../../generators/generate.ts";
 import { PATHS } from "../../generators/output.ts";
 import { Problems } from "../../generators/spec/problems.ts";
 import { phraseOf } from "../../runtime/core/errors.ts";
-import type { Question, Told } from "../child/call.ts";
+import type { RequestMessage, ResponseMessage } from "../child/call.ts";
 import { findTsx, startChild } from "../child/start.ts";
 import { printProblems } from "../diagnostics.ts";
 import { causeOf, findProject, Folder } from "../disk.ts";
@@ -18,14 +18,14 @@ export interface RequestOptions {
   readonly include?: boolean;
 }
 
-async function questionOf(
+async function requestOf(
   root: string,
   start: string,
   method: string,
   target: string,
   { data, header = [] }: RequestOptions,
   problems: Problems,
-): Promise<Question | undefined> {
+): Promise<RequestMessage | undefined> {
   const disk = new Folder(root, problems);
   const project = readProject(disk, problems);
   if (!project) return undefined;
@@ -46,11 +46,11 @@ async function questionOf(
   }
 }
 
-/** Gives the status, unless the answer did not come whole. */
-async function ask(
+/** Gives the status, unless the response was cut short. */
+async function sendRequest(
   root: string,
   tsx: string,
-  question: Question,
+  question: RequestMessage,
   include: boolean,
 ): Promise<number | undefined> {
   const env = { WHELK_ENV: process.env["WHELK_ENV"] || "development" };
@@ -64,7 +64,7 @@ async function ask(
   let status: number | undefined;
   let lacksLineEnd = false;
   let isJson = false;
-  child.on("message", (told: Told) => {
+  child.on("message", (told: ResponseMessage) => {
     if (told instanceof Uint8Array) {
       process.stdout.write(told);
       lacksLineEnd = (isJson || process.stdout.isTTY) && told.at(-1) !== 0x0a;
@@ -94,14 +94,14 @@ export async function requestCommand(
   const question =
     root === undefined
       ? undefined
-      : await questionOf(root, start, method, path.replace(/^\/?/, "/"), options, problems);
+      : await requestOf(root, start, method, path.replace(/^\/?/, "/"), options, problems);
   const tsx = root === undefined || !question ? undefined : findTsx(root, problems);
   if (root === undefined || !question || tsx === undefined) {
     printProblems(problems);
     return 1;
   }
   const [status, notices] = await Promise.all([
-    ask(root, tsx, question, options.include ?? false),
+    sendRequest(root, tsx, question, options.include ?? false),
     stalenessOf(root),
   ]);
   warn(notices);

@@ -2,9 +2,9 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { FoundTable } from "../../generators/tools/crud/introspection.ts";
+import type { IntrospectedTable } from "../../generators/tools/crud/introspection.ts";
 import type { Project } from "../../generators/model/project.ts";
-import { Late, type Settings } from "../../generators/spec/env-reference.ts";
+import { EnvReference, type Settings } from "../../generators/spec/env-reference.ts";
 import { quoted, type Problems } from "../../generators/spec/problems.ts";
 import { suggestion } from "../../generators/spec/suggest.ts";
 import { Environment } from "../../runtime/config/environment.ts";
@@ -20,7 +20,9 @@ function urlOf({ config, overlays }: Project, root: string): string {
   ];
   if (typeof url === "string") return url;
   const environment = new Environment("development", {});
-  return environment.checked(environment.text(url instanceof Late ? url.template : DEFAULT_URL));
+  return environment.checked(
+    environment.text(url instanceof EnvReference ? url.template : DEFAULT_URL),
+  );
 }
 
 export async function findTable(
@@ -28,7 +30,7 @@ export async function findTable(
   project: Project,
   root: string,
   problems: Problems,
-): Promise<FoundTable | undefined> {
+): Promise<IntrospectedTable | undefined> {
   try {
     const url = urlOf(project, root);
     const engine = engineOf(url);
@@ -36,12 +38,12 @@ export async function findTable(
     const { inspect } = await (engine === "sqlite"
       ? import("./sqlite.ts")
       : import("./postgres.ts"));
-    const found = await inspect(url, root, name);
-    if (!Array.isArray(found)) return found;
+    const tableOrNames = await inspect(url, root, name);
+    if (!Array.isArray(tableOrNames)) return tableOrNames;
     return problems.add(
       "unknown-name",
       "--from-table",
-      `The database has no table ${quoted(name)}.${suggestion(name, found) || ' If a migration makes it, run "npm run migrate" first.'}`,
+      `The database has no table ${quoted(name)}.${suggestion(name, tableOrNames) || ' If a migration makes it, run "npm run migrate" first.'}`,
     );
   } catch (error) {
     const [cause] = error instanceof AggregateError ? (error.errors as unknown[]) : [error];

@@ -1,5 +1,5 @@
 import pg from "pg";
-import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
+import type { IntrospectedColumn } from "../../generators/tools/crud/introspection.ts";
 import type { Inspect } from "./inspector.ts";
 
 /** A table on the search path goes by its bare name. */
@@ -44,7 +44,7 @@ export const inspect: Inspect = async (url, _, wanted) => {
     }>(TABLES);
     const table = tables.find(({ name, whole }) => name === wanted || whole === wanted);
     if (!table) return tables.map(({ name }) => name);
-    const { rows: columns } = await client.query<FoundColumn>(COLUMNS, [table.oid]);
+    const { rows: columns } = await client.query<IntrospectedColumn>(COLUMNS, [table.oid]);
     const { rows: sets } = await client.query<{ isPrimary: boolean; columns: string[] }>(UNIQUES, [
       table.oid,
     ]);

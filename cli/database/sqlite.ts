@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import Database from "libsql";
-import type { FoundColumn } from "../../generators/tools/crud/introspection.ts";
+import type { IntrospectedColumn } from "../../generators/tools/crud/introspection.ts";
 import { fileOf } from "../../runtime/database/engine.ts";
 import type { Inspect } from "./inspector.ts";
 
@@ -50,7 +50,7 @@ export const inspect: Inspect = (url, root, wanted) => {
     dflt_value: fallback,
     pk,
     hidden,
-  }: ColumnRow): FoundColumn => {
+  }: ColumnRow): IntrospectedColumn => {
     const link = links.find(({ from }) => from === name);
     const isRowId = pk > 0 && primary.length === 1 && /^integer$/i.test(type) && !table.wr && !link;
     const wide = `select 1 from ${identifier(table.name)} where typeof(${identifier(name)}) = 'integer' and ${identifier(name)} not between -${Number.MAX_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER} limit 1`;

@@ -24,7 +24,7 @@ import {
 import type { Readers } from "./parameters.ts";
 import type { Formatter, Media } from "./project.ts";
 import type { Schema, View } from "./schema.ts";
-import { isRequired, resolve, said } from "./usage.ts";
+import { isRequired, resolve, keywordOf } from "./usage.ts";
 
 export interface Body {
   readonly schema: Schema;
@@ -104,7 +104,7 @@ export class BodyReader {
     );
     const members = typed.map(({ schema }) => schema);
     members.forEach((member) => refuseEmpty(member, this.readers.problems));
-    const description = members.map((member) => said(member, "description")).find(Boolean);
+    const description = members.map((member) => keywordOf(member, "description")).find(Boolean);
     return {
       schema: {
         kind: "union",

@@ -16,25 +16,25 @@ import type { Schema } from "./schema.ts";
 import { checkFilePlaces } from "./file-places.ts";
 import { JSON_FORMAT, YAML_FORMAT } from "./media.ts";
 import { SIMPLE, Styles } from "./styles.ts";
-import { within } from "./usage.ts";
+import { withDescendants } from "./usage.ts";
 import { BodyReader } from "./bodies.ts";
 
 function collectRules(roots: readonly Schema[], problems: Problems): Project["rules"] {
   const users = new Map<string, Schema[]>();
   const register = new PluginRegister("rule", problems);
-  for (const schema of roots.flatMap((root) => [...within(root)])) {
+  for (const schema of roots.flatMap((root) => [...withDescendants(root)])) {
     for (const { name, at, from } of schema.rules) {
       register.add(name, at, from);
       users.set(name, [...(users.get(name) ?? []), schema]);
     }
   }
-  return [...register.found.values()].map((rule) => ({
+  return [...register.byName.values()].map((rule) => ({
     ...rule,
     schemas: users.get(rule.name) ?? [],
   }));
 }
 
-/** Claims the routes that Whelk answers itself. Modes may differ in them, so each is held against endpoints only. */
+/** Claims the routes that Whelk serves itself. Modes may differ in them, so each is held against endpoints only. */
 function claimOwnRoutes(configs: readonly Config[], endpoints: EndpointReader): void {
   const places = new Map<string, Place>();
   for (const { openapi, health } of configs) {
@@ -110,20 +110,20 @@ export function buildProject(spec: Spec, problems: Problems): Project {
       formatter: own,
       requestFormats: styles.requestFormats(mount.request_formats) ??
         requestFormats ?? [...new Set([own, JSON_FORMAT, YAML_FORMAT])],
-      hooks: [...new Set(hookNames[index])].flatMap((name) => hooks.found.get(name) ?? []),
+      hooks: [...new Set(hookNames[index])].flatMap((name) => hooks.byName.get(name) ?? []),
       endpoints: endpoints.read(resource),
     };
   });
 
   const openapi = readOpenapiSettings(config, styles, problems);
   const session = config.session?.schema && schemas.read(config.session.schema);
-  const surroundings = {
+  const context = {
     endpoints: resources.flatMap((resource) => resource.endpoints),
     guards: guards.all,
     problems,
   };
   claimOwnRoutes([config, ...spec.overlays.values()], endpoints);
-  checkSigned(surroundings.endpoints, config, problems);
+  checkSigned(context.endpoints, config, problems);
   if (session) refuseEmpty(session, problems);
   for (const root of schemas.roots) checkSchema(root, problems);
 
@@ -140,13 +140,13 @@ export function buildProject(spec: Spec, problems: Problems): Project {
     guards: guards.all,
     services: readServices(config, problems),
     database: spec.database,
-    hooks: [...hooks.found.values()],
+    hooks: [...hooks.byName.values()],
     session,
     openapi,
     importExtension: config.output?.import_extension ?? "ts",
-    config: runConfigOf(config, surroundings),
+    config: runConfigOf(config, context),
     overlays: new Map(
-      [...spec.overlays].map(([mode, overlaid]) => [mode, runConfigOf(overlaid, surroundings)]),
+      [...spec.overlays].map(([mode, overlaid]) => [mode, runConfigOf(overlaid, context)]),
     ),
   };
   checkFilePlaces(project, problems);

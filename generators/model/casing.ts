@@ -7,13 +7,13 @@ function wordsOf(text: string): string[] {
 }
 
 /** A word's first code point, and the rest. */
-function parted(word: string): [string, string] {
+function splitFirst(word: string): [string, string] {
   const length = (word.codePointAt(0) ?? 0) > 0xffff ? 2 : 1;
   return [word.slice(0, length), word.slice(length)];
 }
 
 function capitalized(word: string): string {
-  const [first, rest] = parted(word);
+  const [first, rest] = splitFirst(word);
   return first.toUpperCase() + rest;
 }
 
@@ -23,7 +23,7 @@ export function pascalCase(text: string): string {
 
 export function camelCase(text: string): string {
   const [first = "", ...rest] = wordsOf(text);
-  const [initial, others] = parted(first);
+  const [initial, others] = splitFirst(first);
   const head = first === first.toUpperCase() ? first.toLowerCase() : initial.toLowerCase() + others;
   return head + rest.map(capitalized).join("");
 }

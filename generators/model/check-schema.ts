@@ -7,7 +7,7 @@ import type { Json } from "../spec/tree.ts";
 import { faultIn, typeFault } from "./conform.ts";
 import { checkDiscriminator } from "./discriminator.ts";
 import type { NumberSchema, Schema } from "./schema.ts";
-import { checkShadows } from "./overlapping-unions.ts";
+import { checkOverlappingMembers } from "./overlapping-unions.ts";
 import { childrenOf, isInView, isNullable, isRequired, resolve } from "./usage.ts";
 
 function numberConflict(schema: NumberSchema): string | undefined {
@@ -123,7 +123,7 @@ function checkValues(schema: Schema, problems: Problems): void {
   );
 }
 
-/** A bound may rule out some values of an inherited enum; only a wrong type is sure to be a slip. */
+/** A bound may rule out some values of an inherited enum; only a wrong type is sure to be a mistake. */
 function valueFault(schema: Schema, value: Json): string | undefined {
   const fault = typeFault(schema, value);
   const someFit = schema.enum?.some((other) => typeFault(schema, other.value) === undefined);
@@ -138,7 +138,7 @@ export function checkSchema(schema: Schema, problems: Problems): void {
   else checkValues(schema, problems);
   if (schema.kind === "union") {
     checkDiscriminator(schema, problems);
-    checkShadows(schema, problems);
+    checkOverlappingMembers(schema, problems);
   }
   if (
     schema.kind === "reference" &&

@@ -9,7 +9,7 @@ import { placeOf } from "../spec/tree.ts";
 import type { Guards } from "./guards.ts";
 import { readAllParameters } from "./parameters.ts";
 import type { Endpoint, Requirement } from "./project.ts";
-import { readAnswers } from "./answers.ts";
+import { readEndpointResponses } from "./endpoint-responses.ts";
 import type { BodyReaders } from "./responses.ts";
 import { camelCase } from "./casing.ts";
 
@@ -134,7 +134,7 @@ export class EndpointReader {
       request,
       requestMedia: body?.media,
       rawBody: spec.raw_body ?? false,
-      ...readAnswers(spec, route?.method ?? "GET", at, this.readers),
+      ...readEndpointResponses(spec, route?.method ?? "GET", at, this.readers),
       guards: this.guards.ofEndpoint(inherited, spec),
       raw: spec.raw ?? false,
       ...limitsOf(spec),

@@ -93,9 +93,9 @@ export class Extender {
     if (names.length === 0)
       return this.problems.add("bad-value", extended, '"extends" needs the name of a schema.');
     const [first, ...others] = names.map(({ value, at }) => {
-      const found = this.catalogue.find(value);
-      return typeof found === "object"
-        ? this.open(found, at)
+      const match = this.catalogue.find(value);
+      return typeof match === "object"
+        ? this.open(match, at)
         : this.catalogue.reportUnknown(value, at, "schemas only");
     });
     const base = others.reduce(
@@ -130,8 +130,8 @@ export class Extender {
 
   private targetOf(draft: Draft): Declaration | undefined {
     const type = valueAt(draft, "type");
-    const found = type?.kind === "scalar" ? this.catalogue.find(type.text) : undefined;
-    return typeof found === "object" ? found : undefined;
+    const match = type?.kind === "scalar" ? this.catalogue.find(type.text) : undefined;
+    return typeof match === "object" ? match : undefined;
   }
 
   private dereference(draft: Draft): Draft | undefined {
@@ -151,8 +151,8 @@ export class Extender {
   private kindOf(draft: Draft): string | undefined {
     const type = valueAt(draft, "type");
     if (type?.kind !== "scalar") return ["oneOf", "anyOf"].find((word) => draft.entries.has(word));
-    const found = this.catalogue.find(type.text);
-    return typeof found === "object" ? found.name : (found ?? type.text);
+    const match = this.catalogue.find(type.text);
+    return typeof match === "object" ? match.name : (match ?? type.text);
   }
 
   private sameKind(base: Draft, over: Draft, at: Place): boolean {

@@ -1,7 +1,7 @@
 import type { Problems } from "../spec/problems.ts";
 import { bodiesOf, endpointsOf, LOCATIONS, outputsOf, type Project } from "./project.ts";
 import type { Schema, View } from "./schema.ts";
-import { alternativesOf, childrenOf, propertiesIn, reachedFrom, within } from "./usage.ts";
+import { alternativesOf, childrenOf, propertiesIn, reachedFrom, withDescendants } from "./usage.ts";
 
 function refuseFiles(
   roots: readonly Schema[],
@@ -11,7 +11,7 @@ function refuseFiles(
 ): void {
   const named = [...reachedFrom(roots, view)].map(({ schema }) => schema);
   for (const root of [...roots, ...named]) {
-    for (const schema of within(root, view))
+    for (const schema of withDescendants(root, view))
       if (schema.kind === "file") problems.add("misplaced-file", schema.at, message);
   }
 }

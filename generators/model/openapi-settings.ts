@@ -38,7 +38,7 @@ function readFile({ value, at }: Located<string>, problems: Problems): Located<s
   return { value: path, at };
 }
 
-/** The path of a route that Whelk answers itself. */
+/** The path of a route that Whelk serves itself. */
 export function fixedPath(written: Located<string>, problems: Problems): string | undefined {
   const path = parsePath(written, problems);
   if (path === undefined || placeholdersOf(path).length === 0) return path === "" ? "/" : path;

@@ -12,7 +12,7 @@ function isPlain(member: Schema): boolean {
   return !/^(?:union|array|object|broken)$/.test(kind) && rules.length + member.rules.length === 0;
 }
 
-export function checkShadows({ word, members }: UnionSchema, problems: Problems): void {
+export function checkOverlappingMembers({ word, members }: UnionSchema, problems: Problems): void {
   if (word !== "oneOf") return;
   const plain = members.filter(isPlain);
   const open = plain.filter((member) => !valuesOf(resolve(member)));

@@ -55,7 +55,7 @@ function faultIn({ schema, style, explode }: Parameter, location: Location): str
 }
 
 /** What has been read of the groups that aliases repeat, by their first entry. */
-const known = new WeakMap<
+const parameterCache = new WeakMap<
   Place,
   {
     declared: readonly Named<Node>[];
@@ -72,19 +72,19 @@ export function readParameters(
   readers: Readers,
 ): readonly Parameter[] {
   const at = declared[0]?.at;
-  const old = at && known.get(at);
+  const old = at && parameterCache.get(at);
   const isSame =
     old?.location === location &&
     old.readers === readers.schemas &&
     old.declared.length === declared.length &&
     old.declared.every((one, index) => one.at === declared[index]?.at);
   if (isSame) return old.parameters;
-  const parameters = readAnew(declared, location, readers);
-  if (at) known.set(at, { declared, location, readers: readers.schemas, parameters });
+  const parameters = readUncached(declared, location, readers);
+  if (at) parameterCache.set(at, { declared, location, readers: readers.schemas, parameters });
   return parameters;
 }
 
-function readAnew(
+function readUncached(
   declared: readonly Named<Node>[],
   location: Location,
   { schemas, problems }: Readers,

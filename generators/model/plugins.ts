@@ -6,7 +6,7 @@ import type { Plugin, Service } from "./project.ts";
 
 /** The plug-ins of one kind that are declared where they are used, as hooks and rules are. */
 export class PluginRegister {
-  readonly found = new Map<string, Plugin & { at: Place }>();
+  readonly byName = new Map<string, Plugin & { at: Place }>();
   private readonly kind: string;
   private readonly names: NameRegister;
   private readonly problems: Problems;
@@ -19,7 +19,7 @@ export class PluginRegister {
 
   /** `from` needs to be said only once. */
   add(name: string, at: Place, from: string | undefined): void {
-    const known = this.found.get(name);
+    const known = this.byName.get(name);
     if (!known && checkFileName(`a ${this.kind}`, name, at, this.problems))
       this.names.claim(name, at);
     if (from !== undefined && known?.from !== undefined && from !== known.from) {
@@ -30,7 +30,7 @@ export class PluginRegister {
         { at: known.at, note: "the other is here" },
       );
     }
-    if (known?.from === undefined) this.found.set(name, { name, at, from });
+    if (known?.from === undefined) this.byName.set(name, { name, at, from });
   }
 
   /** Adds hooks, and gives their names. */

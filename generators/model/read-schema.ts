@@ -24,7 +24,7 @@ import {
   reportMissingType,
   reportTypeList,
   SCHEMA_ADVICE,
-  withoutHabits,
+  withoutForeignSyntax,
 } from "./syntax-hints.ts";
 import { readPattern } from "./pattern.ts";
 import { checkFormat, impliedType, readCommon } from "./read-common.ts";
@@ -61,7 +61,7 @@ export interface Position {
 }
 
 /** Ends the reading of a schema that has no end. */
-class Runaway extends Error {}
+class ExpansionAborted extends Error {}
 
 const NO_KEYS = {};
 const tables = new Map<Keys, Keys>();
@@ -111,7 +111,7 @@ export class SchemaReader {
       this.roots.push(result.schema);
       return result;
     } catch (thrown) {
-      if (thrown instanceof Runaway) return { schema: plain("broken", node.at) };
+      if (thrown instanceof ExpansionAborted) return { schema: plain("broken", node.at) };
       throw thrown;
     }
   }
@@ -133,7 +133,8 @@ export class SchemaReader {
       ? { ...flat, entries: new Map([...flat.entries].filter((entry) => !isExtra(entry))) }
       : flat;
     this.trail.push(flat);
-    const schema = this.schema(withoutHabits(rest, this.problems)) ?? plain("broken", node.at);
+    const schema =
+      this.schema(withoutForeignSyntax(rest, this.problems)) ?? plain("broken", node.at);
     this.trail.pop();
     return { schema, extras };
   }
@@ -147,7 +148,7 @@ export class SchemaReader {
       const message = `With every "extends" spelled out, the project has over ${MAX_SCHEMAS} schemas. Refer to schemas by name instead.`;
       if (this.count === MAX_SCHEMAS + 1)
         this.problems.add("too-large", this.trail[0]?.at ?? draft.at, message);
-      throw new Runaway();
+      throw new ExpansionAborted();
     }
     if (this.trail.length <= MAX_DEPTH) return;
     const at = this.trail.findLast((one) => one.extended)?.extended ?? draft.at;
@@ -156,7 +157,7 @@ export class SchemaReader {
       at,
       'This extends a schema that it is a part of, without end. To recurse, refer to it with "type" instead.',
     );
-    throw new Runaway();
+    throw new ExpansionAborted();
   }
 
   private schema(draft: Draft): Schema | undefined {
@@ -181,9 +182,12 @@ export class SchemaReader {
         '"$response" is a type only in the "success" of a wrapper.',
       );
     }
-    const found = this.catalogue.find(type.text);
-    if (found === undefined) return this.catalogue.reportUnknown(type.text, type.at, "types too");
-    return typeof found === "object" ? this.reference(found, draft) : this.typed(found, draft);
+    const declaration = this.catalogue.find(type.text);
+    if (declaration === undefined)
+      return this.catalogue.reportUnknown(type.text, type.at, "types too");
+    return typeof declaration === "object"
+      ? this.reference(declaration, draft)
+      : this.typed(declaration, draft);
   }
 
   private fields<Table extends Keys>(

@@ -3,7 +3,7 @@ import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { readParameters, type Readers } from "./parameters.ts";
 import type { Endpoint, Response } from "./project.ts";
 import type { Schema } from "./schema.ts";
-import { resolve, said } from "./usage.ts";
+import { resolve, keywordOf } from "./usage.ts";
 import type { BodyReader } from "./bodies.ts";
 
 export interface BodyReaders extends Readers {
@@ -58,7 +58,7 @@ function readMain(spec: EndpointSpec, at: Place, readers: BodyReaders): Response
   const body = bodyOf(schema);
   const main = {
     status: String(spec.status?.value ?? (body === "none" ? 204 : 200)),
-    description: said(schema, "description"),
+    description: keywordOf(schema, "description"),
     body,
     headers: readParameters(spec.response_headers ?? [], "header", readers),
     media,

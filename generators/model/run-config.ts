@@ -9,7 +9,7 @@ import { bodiesOf, type Endpoint, type Guard } from "./project.ts";
 
 const [KIB, SECOND] = [1024, 1000];
 
-export interface Surroundings {
+export interface ConfigContext {
   readonly endpoints: readonly Endpoint[];
   readonly guards: readonly Guard[];
   readonly problems: Problems;
@@ -17,7 +17,7 @@ export interface Surroundings {
 
 function baseOf(
   { server, log, settings = {}, inhale_response: checks = true }: Config,
-  { guards }: Surroundings,
+  { guards }: ConfigContext,
 ): Settings {
   const { limits, timeouts } = server ?? {};
   const keys = guards.flatMap(({ transport }) =>
@@ -55,7 +55,7 @@ function baseOf(
 
 function corsOf(
   { cors, log, static: folders }: Config,
-  { endpoints, problems }: Surroundings,
+  { endpoints, problems }: ConfigContext,
 ): Settings | undefined {
   if (!cors || !cors.origins) return undefined;
   const { origins, credentials, headers, expose = [], max_age: maxAge } = cors;
@@ -99,13 +99,13 @@ function sessionOf({ session }: Config): Settings | undefined {
 
 function rateLimitOf(
   { rate_limit: rate }: Config,
-  { endpoints }: Surroundings,
+  { endpoints }: ConfigContext,
 ): Settings | undefined {
   if (rate) return { requests: rate.requests, per: rate.per, store: rate.store?.value };
   return rate !== false && endpoints.some(({ rateLimit }) => rateLimit) ? {} : undefined;
 }
 
-function healthOf({ health }: Config, { problems }: Surroundings): Settings | undefined {
+function healthOf({ health }: Config, { problems }: ConfigContext): Settings | undefined {
   if (!health) return undefined;
   return {
     live: health.live ? fixedPath(health.live, problems) : "/healthz",
@@ -115,7 +115,7 @@ function healthOf({ health }: Config, { problems }: Surroundings): Settings | un
 
 function foldersOf(
   { static: folders }: Config,
-  { problems }: Surroundings,
+  { problems }: ConfigContext,
 ): Settings[] | undefined {
   if (!folders) return undefined;
   return folders.map(({ dir, path, max_age: maxAge = 0, immutable, index = "index.html" }) => ({
@@ -131,23 +131,23 @@ function foldersOf(
 }
 
 /** Each key beside the base ones switches on the feature of its name. */
-export function runConfigOf(config: Config, surroundings: Surroundings): Settings {
+export function runConfigOf(config: Config, context: ConfigContext): Settings {
   const { server, log, compression, openapi, database, services = [] } = config;
-  const { endpoints, problems } = surroundings;
+  const { endpoints, problems } = context;
   const handler = server?.timeouts?.handler;
   const proxies = server?.trust_proxy?.filter((entry) => entry !== "0");
   const tls = server?.tls || undefined;
   return {
-    ...baseOf(config, surroundings),
+    ...baseOf(config, context),
     proxy: proxies?.length ? proxies : undefined,
     tracing: config.tracing || undefined,
     accessLog:
       log?.access || log?.request_id
         ? { access: log.access ?? false, requestId: log.request_id ?? log.access }
         : undefined,
-    cors: corsOf(config, surroundings),
+    cors: corsOf(config, context),
     compression: compression ? { threshold: compression.threshold ?? KIB } : undefined,
-    rateLimit: rateLimitOf(config, surroundings),
+    rateLimit: rateLimitOf(config, context),
     session: sessionOf(config),
     database: database && {
       url: database.url,
@@ -163,10 +163,10 @@ export function runConfigOf(config: Config, surroundings: Surroundings): Setting
         : undefined,
     timeout:
       handler !== undefined || endpoints.some(({ timeout }) => timeout) ? { handler } : undefined,
-    health: healthOf(config, surroundings),
+    health: healthOf(config, context),
     document: openapi?.path ? { path: fixedPath(openapi.path, problems) } : undefined,
     docs: openapi?.docs ? { path: fixedPath(openapi.docs, problems) } : undefined,
-    folders: foldersOf(config, surroundings),
+    folders: foldersOf(config, context),
     tls: tls && { cert: tls.cert, key: tls.key },
     socket: server?.socket || undefined,
     workers: server?.workers === 1 ? undefined : server?.workers,

@@ -115,7 +115,7 @@ export type Schema =
   | Reference;
 
 /** A schema that is spelled out. */
-export type Core = Exclude<Schema, Reference>;
+export type ResolvedSchema = Exclude<Schema, Reference>;
 
 export interface NamedSchema {
   readonly name: string;

@@ -7,7 +7,7 @@ import { refuseEmpty } from "./check-schema.ts";
 import type { Readers } from "./parameters.ts";
 import type { Formatter, UserFormatter, UserWrapper, Wrapper } from "./project.ts";
 import type { Schema } from "./schema.ts";
-import { within } from "./usage.ts";
+import { withDescendants } from "./usage.ts";
 import { JSON_FORMAT, YAML_FORMAT } from "./media.ts";
 
 export const SIMPLE: Wrapper = { kind: "built-in", name: "Simple" };
@@ -43,7 +43,7 @@ function readWrapper(
 ): UserWrapper {
   const broken: Schema = { kind: "broken", at, rules: [] };
   const success = value.success ? schemas.read(value.success, { wraps: true }) : broken;
-  if (![...within(success)].some(({ kind }) => kind === "response" || kind === "broken")) {
+  if (![...withDescendants(success)].some(({ kind }) => kind === "response" || kind === "broken")) {
     problems.add(
       "bad-value",
       success.at,

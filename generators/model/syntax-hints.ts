@@ -28,7 +28,7 @@ function typeAdvice(): Advice {
   );
 }
 
-const PLACED: Advice = {
+const MISPLACED_KEYS: Advice = {
   ...FOREIGN_KEYS,
   ...adviceFor(extendsKeys, "misplaced-key", 'It needs "extends".'),
   equal_to: ["misplaced-key", "It belongs on a property of an object."],
@@ -38,7 +38,7 @@ const PLACED: Advice = {
 };
 
 export const SCHEMA_ADVICE: Advice = {
-  ...PLACED,
+  ...MISPLACED_KEYS,
   ...typeAdvice(),
   ...adviceFor(
     unionKeys,
@@ -50,7 +50,7 @@ export const SCHEMA_ADVICE: Advice = {
 export function referenceAdvice(name: string): Advice {
   const help = `To change more than how it is used, write "extends: ${name}" in place of "type".`;
   const keys = { ...commonKeys, ...unionKeys, ...typeAdvice() };
-  return { ...PLACED, ...adviceFor(keys, "misplaced-key", help) };
+  return { ...MISPLACED_KEYS, ...adviceFor(keys, "misplaced-key", help) };
 }
 
 function textsOf(node: Node): string[] {
@@ -60,7 +60,7 @@ function textsOf(node: Node): string[] {
 }
 
 /** Reports the keys whose values follow another language, and gives the mapping without them. */
-export function withoutHabits<T extends MapNode>(draft: T, problems: Problems): T {
+export function withoutForeignSyntax<T extends MapNode>(draft: T, problems: Problems): T {
   const entries = new Map(draft.entries);
   const required = valueAt(draft, "required");
   if (required?.kind === "list") {

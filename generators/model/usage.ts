@@ -12,9 +12,11 @@ import type {
 } from "./schema.ts";
 
 /** The nearest word on `key`, along a chain of references. */
-export function said<K extends keyof Common>(schema: Schema, key: K): Common[K] {
+export function keywordOf<K extends keyof Common>(schema: Schema, key: K): Common[K] {
   const own = schema[key];
-  return own === undefined && schema.kind === "reference" ? said(schema.target.schema, key) : own;
+  return own === undefined && schema.kind === "reference"
+    ? keywordOf(schema.target.schema, key)
+    : own;
 }
 
 export function resolve(schema: Schema): Exclude<Schema, Reference> {
@@ -22,12 +24,12 @@ export function resolve(schema: Schema): Exclude<Schema, Reference> {
 }
 
 export function defaultOf(schema: Schema): Json | undefined {
-  return said(schema, "default")?.value;
+  return keywordOf(schema, "default")?.value;
 }
 
 /** Whether a sender must give the value. */
 export function isRequired(schema: Schema): boolean {
-  return defaultOf(schema) === undefined && said(schema, "required") !== false;
+  return defaultOf(schema) === undefined && keywordOf(schema, "required") !== false;
 }
 
 /** Whether the value is there once defaults are filled. */
@@ -36,7 +38,7 @@ export function isPresent(schema: Schema): boolean {
 }
 
 export function isNullable(schema: Schema): boolean {
-  return said(schema, "nullable") === true;
+  return keywordOf(schema, "nullable") === true;
 }
 
 /** The values of `const` or `enum`. */
@@ -54,7 +56,7 @@ export function takesNull(schema: Schema): boolean {
 }
 
 export function isInView(schema: Schema, view: View): boolean {
-  return said(schema, view === "input" ? "readOnly" : "writeOnly") !== true;
+  return keywordOf(schema, view === "input" ? "readOnly" : "writeOnly") !== true;
 }
 
 export function propertiesIn({ properties }: ObjectSchema, view: View): Property[] {
@@ -90,10 +92,14 @@ export function childrenOf(schema: Schema, view?: View): readonly Schema[] {
 }
 
 /** A schema and all that is written inside it. */
-export function within(schema: Schema, view?: View, found: Schema[] = []): readonly Schema[] {
-  found.push(schema);
-  for (const child of childrenOf(schema, view)) within(child, view, found);
-  return found;
+export function withDescendants(
+  schema: Schema,
+  view?: View,
+  all: Schema[] = [],
+): readonly Schema[] {
+  all.push(schema);
+  for (const child of childrenOf(schema, view)) withDescendants(child, view, all);
+  return all;
 }
 
 /** The named schemas that `roots` lead to, in one view. */
@@ -101,7 +107,7 @@ export function reachedFrom(roots: Iterable<Schema>, view: View): Set<NamedSchem
   const reached = new Set<NamedSchema>();
   const pending = [...roots];
   for (const root of pending) {
-    for (const schema of within(root, view)) {
+    for (const schema of withDescendants(root, view)) {
       if (schema.kind !== "reference" || reached.has(schema.target)) continue;
       reached.add(schema.target);
       pending.push(schema.target.schema);
@@ -111,18 +117,18 @@ export function reachedFrom(roots: Iterable<Schema>, view: View): Set<NamedSchem
 }
 
 /** The named schemas that hold a schema which passes `test`, or refer to one that does. */
-export function tainted(
+export function schemasContaining(
   named: readonly NamedSchema[],
   test: (schema: Schema) => boolean,
 ): Set<NamedSchema> {
-  const found = new Set<NamedSchema>();
+  const matching = new Set<NamedSchema>();
   const users = new Map<NamedSchema, NamedSchema[]>(named.map((one) => [one, []]));
   for (const one of named) {
-    for (const schema of within(one.schema)) {
-      if (test(schema)) found.add(one);
+    for (const schema of withDescendants(one.schema)) {
+      if (test(schema)) matching.add(one);
       if (schema.kind === "reference") users.get(schema.target)?.push(one);
     }
   }
-  for (const one of found) users.get(one)?.forEach((user) => found.add(user));
-  return found;
+  for (const one of matching) users.get(one)?.forEach((user) => matching.add(user));
+  return matching;
 }

@@ -14,7 +14,7 @@ function keyOf(handlerPath: string): string {
 }
 
 /** Helpers may lie beside stubs. A stub is known by the value that it exports. */
-function strays(kind: string, wanted: ReadonlySet<string>, disk: Disk): string[] {
+function unusedStubs(kind: string, wanted: ReadonlySet<string>, disk: Disk): string[] {
   const exported = new RegExp(`\\bexport\\s+(?:const|(?:async\\s+)?function)\\s+${kind}\\b`);
   return disk
     .list(`src/${kind}s`, { deep: true })
@@ -35,15 +35,18 @@ export function findOrphans(
   const isUnfilled = ({ path, text }: Output): boolean =>
     normalized(disk.text(path) ?? text) === text;
   return ["handler", ...PLUGIN_KINDS]
-    .flatMap((kind) => strays(kind, wanted, disk))
+    .flatMap((kind) => unusedStubs(kind, wanted, disk))
     .map((path) => {
       const route = before.find((record) => record.path === path)?.route;
-      const heir =
+      const successor =
         route === undefined
           ? undefined
           : outputs.find((output) => output.route === route && isUnfilled(output));
-      return heir
-        ? { path, renamedTo: { path: heir.path, oldKey: keyOf(path), newKey: keyOf(heir.path) } }
+      return successor
+        ? {
+            path,
+            renamedTo: { path: successor.path, oldKey: keyOf(path), newKey: keyOf(successor.path) },
+          }
         : { path };
     });
 }

@@ -7,7 +7,7 @@ import { hashOf } from "./manifest.ts";
 /** For each part of a file: the hash of its unformatted text, and its length in the file. */
 export type Layout = readonly (readonly [source: string, length: number])[];
 
-export interface Laid {
+export interface FormattedFile {
   readonly text: string;
   readonly layout: Layout | undefined;
 }
@@ -18,7 +18,7 @@ const SEAM = `${GAP}// Whelk cuts here.${GAP}`;
 /** In characters. Each call of prettier has a cost, and a long text has a greater one in memory. */
 const BATCH = 16_000;
 
-function partsOf({ text, layout = [] }: Laid): Map<string, string> {
+function partsOf({ text, layout = [] }: FormattedFile): Map<string, string> {
   let start = 0;
   return new Map(
     layout.map(([source, length]) => {
@@ -41,12 +41,12 @@ function batchesOf(parts: Iterable<[string, string]>): [string, string][][] {
 }
 
 /** `old` is the file as it stands. `advance` is told how many characters have been formatted. */
-export async function formattedAnew(
+export async function formatIncrementally(
   output: Output,
-  old: Laid | undefined,
+  old: FormattedFile | undefined,
   format: Format,
   advance: (size: number) => void,
-): Promise<Laid> {
+): Promise<FormattedFile> {
   const { path, parts } = output;
   if (!parts) return { text: await format(output), layout: undefined };
   const done = old ? partsOf(old) : new Map<string, string>();

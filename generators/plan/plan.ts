@@ -14,7 +14,7 @@ import {
   type FileRecord,
 } from "./manifest.ts";
 import { findOrphans, type Orphan } from "./orphans.ts";
-import { formattedAnew, type Layout } from "./parts.ts";
+import { formatIncrementally, type Layout } from "./parts.ts";
 import type { Disk } from "./disk.ts";
 
 export interface Write {
@@ -81,7 +81,7 @@ class Planner {
     const { text, layout } =
       old && intact.some((one) => one.source === source)
         ? old
-        : await formattedAnew(output, old, format, advance);
+        : await formatIncrementally(output, old, format, advance);
     const hash = record && text === current ? record.hash : hashOf(text);
     if (layout) layouts.set(hash, layout);
     this.records.push({ path, hash, source });

@@ -7,7 +7,7 @@ import { asMap, scalar, type Shape } from "./shapes.ts";
 import type { Node, ScalarNode } from "./tree.ts";
 
 /** A value that is known only at start-up. */
-export class Late {
+export class EnvReference {
   readonly template: string;
   readonly unit: Unit | "text";
 
@@ -18,7 +18,7 @@ export class Late {
 }
 
 export type Setting =
-  null | boolean | number | bigint | string | Late | readonly Setting[] | Settings;
+  null | boolean | number | bigint | string | EnvReference | readonly Setting[] | Settings;
 
 export interface Settings {
   readonly [key: string]: Setting | undefined;
@@ -43,33 +43,41 @@ export function inUnit<Name extends Unit>(unit: Name): Shape<Parsed<Name>> {
   );
 }
 
-function isLate(node: Node): node is ScalarNode {
+function hasEnvReference(node: Node): node is ScalarNode {
   return node.kind === "scalar" && node.text.includes("${");
 }
 
-function readLate(node: ScalarNode, unit: Late["unit"], problems: Problems): Late | undefined {
+function readEnvReference(
+  node: ScalarNode,
+  unit: EnvReference["unit"],
+  problems: Problems,
+): EnvReference | undefined {
   if (!substituted(node.text.replaceAll("$${", ""), () => "").includes("${"))
-    return new Late(node.text, unit);
+    return new EnvReference(node.text, unit);
   const message = `${quoted(node.text)} has a malformed variable. Write \${NAME} or \${NAME:-fallback}, or $\${ for a plain \${.`;
   return problems.add("bad-value", node.at, message);
 }
 
 /** `shape`, or text with variables. What their fallbacks give is checked at once. */
-export function orLate<T>(shape: Shape<T>, unit: Late["unit"] = "text"): Shape<T | Late> {
+export function orEnv<T>(
+  shape: Shape<T>,
+  unit: EnvReference["unit"] = "text",
+): Shape<T | EnvReference> {
   return {
     editor: { anyOf: [shape.editor, { type: "string", pattern: "\\$\\{" }] },
     read(node, problems, name) {
-      if (!isLate(node)) return shape.read(node, problems, name);
+      if (!hasEnvReference(node)) return shape.read(node, problems, name);
       const text = substituted(node.text, (_, fallback) => fallback || "\0");
-      const late = readLate(node, unit, problems);
-      if (late && !text.includes("\0")) shape.read({ ...node, text, value: text }, problems, name);
-      return late;
+      const reference = readEnvReference(node, unit, problems);
+      if (reference && !text.includes("\0"))
+        shape.read({ ...node, text, value: text }, problems, name);
+      return reference;
     },
   };
 }
 
-export function late<Name extends Unit>(unit: Name): Shape<Parsed<Name> | Late> {
-  return orLate(inUnit(unit), unit);
+export function unitOrEnv<Name extends Unit>(unit: Name): Shape<Parsed<Name> | EnvReference> {
+  return orEnv(inUnit(unit), unit);
 }
 
 function settingOf(node: Node, problems: Problems): Setting {
@@ -78,7 +86,7 @@ function settingOf(node: Node, problems: Problems): Setting {
     return Object.fromEntries(
       [...node.entries].map(([key, { value }]) => [key, settingOf(value, problems)]),
     );
-  return node.text.includes("${") ? (readLate(node, "text", problems) ?? "") : node.value;
+  return node.text.includes("${") ? (readEnvReference(node, "text", problems) ?? "") : node.value;
 }
 
 /** A mapping of the user's own values. */

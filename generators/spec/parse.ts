@@ -12,7 +12,7 @@ export const MAX_DEPTH = 200;
 const MAX_ALIASED = 200_000;
 
 /** Ends the reading of a file whose problem has been reported. */
-class Refused extends Error {}
+class ParseAborted extends Error {}
 
 interface Anchor {
   readonly node: Node;
@@ -76,7 +76,7 @@ class TreeBuilder {
         at,
         `No anchor ${quoted(`&${name}`)} is complete before this alias.${advice}`,
       );
-      throw new Refused();
+      throw new ParseAborted();
     }
     this.size += anchor.size;
     this.aliased += anchor.size;
@@ -88,7 +88,7 @@ class TreeBuilder {
         at,
         `The aliases of this file expand to more than ${limit}. Use named schemas instead.`,
       );
-      throw new Refused();
+      throw new ParseAborted();
     }
     return anchor.node;
   }
@@ -186,7 +186,7 @@ export function parseSource(source: Source, problems: Problems): Node | undefine
       );
     return root ?? { kind: "scalar", at: point(0, 0), value: null, text: "" };
   } catch (thrown) {
-    if (thrown instanceof Refused) return undefined;
+    if (thrown instanceof ParseAborted) return undefined;
     throw thrown;
   }
 }

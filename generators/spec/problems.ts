@@ -106,7 +106,7 @@ export function quoted(text: string): string {
 
 /** Collects the problems of one run. */
 export class Problems {
-  private readonly found = new Map<string, Problem>();
+  private readonly reported = new Map<string, Problem>();
 
   /** An anchor or a base schema is read once for each use, but its fault is reported once. */
   add(code: Code, at: Place | string, message: string, related?: Related): undefined {
@@ -117,17 +117,17 @@ export class Problems {
       code,
       code === "foreign-syntax" ? "" : message,
     ].join("\n");
-    if (!this.found.has(identity)) this.found.set(identity, problem);
+    if (!this.reported.has(identity)) this.reported.set(identity, problem);
     return undefined;
   }
 
   get failed(): boolean {
-    return [...this.found.values()].some(isError);
+    return [...this.reported.values()].some(isError);
   }
 
   /** In the order of files and of their text. */
   get all(): Problem[] {
-    return [...this.found.values()].sort(
+    return [...this.reported.values()].sort(
       (one, other) =>
         compareText(pathOf(one.at), pathOf(other.at)) || offsetOf(one) - offsetOf(other),
     );

@@ -18,7 +18,7 @@ export type Fields<Table extends Keys> = {
   readonly [Name in keyof Table]?: Table[Name] extends Key<infer T> ? T : never;
 } & { readonly node: MapNode };
 
-/** What to say about keys that are not in a table but are no slips of the finger either. */
+/** What to say about keys that are not in a table but are not typos either. */
 export type Advice = Readonly<Record<string, readonly [Code, string]>>;
 
 export interface RecordOptions {

@@ -2,7 +2,7 @@
 
 import { isOrigin, listed } from "../../runtime/middleware/origins.ts";
 import { trustOf } from "../../runtime/middleware/proxy.ts";
-import { inUnit, late, orLate } from "./env-reference.ts";
+import { inUnit, unitOrEnv, orEnv } from "./env-reference.ts";
 import { key, record, requiredKey } from "./records.ts";
 import { schema } from "./schema-keys.ts";
 import {
@@ -28,33 +28,36 @@ function matching(
   return scalar(expected, { type }, (typed) => (test(typed) ? typed : undefined));
 }
 
-const lateText = orLate(word);
+const textOrEnv = orEnv(word);
 const headerNames = oneOrMore(
   matching("the name of a header", (typed) => /^[\w!#$%&'*+.^`|~-]+$/.test(typed)),
 );
 
 const limitKeys = {
-  body: key(late("size"), "The largest request body. Default: 1MiB."),
-  yaml_body: key(late("size"), "The largest YAML body. Default: 64KiB."),
+  body: key(unitOrEnv("size"), "The largest request body. Default: 1MiB."),
+  yaml_body: key(unitOrEnv("size"), "The largest YAML body. Default: 64KiB."),
   depth: key(integer(1, 500), "The deepest nesting in a body. Default: 64."),
-  query_keys: key(late("count"), "The most keys in a query string. Default: 1000."),
-  parts: key(late("count"), "The most parts in a multipart body. Default: 256."),
-  headers: key(late("size"), "The largest head of a request. Default: 16KiB."),
+  query_keys: key(unitOrEnv("count"), "The most keys in a query string. Default: 1000."),
+  parts: key(unitOrEnv("count"), "The most parts in a multipart body. Default: 256."),
+  headers: key(unitOrEnv("size"), "The largest head of a request. Default: 16KiB."),
 };
 
 const timeoutKeys = {
   headers: key(
-    late("timeout"),
+    unitOrEnv("timeout"),
     "The time in which the head of a request must arrive. Default: 30s.",
   ),
-  request: key(late("timeout"), "The time in which a whole request must arrive. Default: 5m."),
-  handler: key(late("timeout"), "The time in which a handler must answer. Default: no limit."),
-  keep_alive: key(late("timeout"), "How long an idle connection is kept. Default: 75s."),
+  request: key(unitOrEnv("timeout"), "The time in which a whole request must arrive. Default: 5m."),
+  handler: key(unitOrEnv("timeout"), "The time in which a handler must answer. Default: no limit."),
+  keep_alive: key(unitOrEnv("timeout"), "How long an idle connection is kept. Default: 75s."),
   heartbeat: key(
-    late("timeout"),
+    unitOrEnv("timeout"),
     "The time between signs of life on an event stream or a WebSocket. Default: 15s.",
   ),
-  drain: key(late("timeout"), "How long a closing server waits for its requests. Default: 10s."),
+  drain: key(
+    unitOrEnv("timeout"),
+    "How long a closing server waits for its requests. Default: 10s.",
+  ),
 };
 
 function isProxy(typed: string): boolean {
@@ -66,21 +69,21 @@ function isProxy(typed: string): boolean {
 }
 
 const tlsKeys = {
-  cert: requiredKey(lateText, "The path of the certificate chain, in PEM."),
-  key: requiredKey(lateText, "The path of the private key, in PEM."),
+  cert: requiredKey(textOrEnv, "The path of the certificate chain, in PEM."),
+  key: requiredKey(textOrEnv, "The path of the private key, in PEM."),
 };
 
 export const serverKeys = {
   host: key(
-    orLate(matching("a host name or an IP address", (typed) => /^[\w.:%-]+$/.test(typed))),
+    orEnv(matching("a host name or an IP address", (typed) => /^[\w.:%-]+$/.test(typed))),
     "The address to listen on. HOST beats it. Default: 127.0.0.1.",
   ),
-  port: key(late("port"), "The port to listen on. PORT beats it. Default: 3000."),
-  socket: key(switchable(lateText), "The path of a Unix socket, in place of a host and a port."),
+  port: key(unitOrEnv("port"), "The port to listen on. PORT beats it. Default: 3000."),
+  socket: key(switchable(textOrEnv), "The path of a Unix socket, in place of a host and a port."),
   tls: key(switchable(record("tls", tlsKeys)), "Serves HTTPS."),
-  workers: key(late("count"), "How many processes serve. Default: 1."),
+  workers: key(unitOrEnv("count"), "How many processes serve. Default: 1."),
   base_url: key(
-    orLate(
+    orEnv(
       matching("a URL such as https://example.com/api", (typed) =>
         /^(?:https?:\/\/[^\s/?#]+|(?=\/))(?:\/[^\s?#]*)?$/.test(typed),
       ),
@@ -89,7 +92,7 @@ export const serverKeys = {
   ),
   trust_proxy: key(
     oneOrMore(
-      orLate(
+      orEnv(
         matching("a number of proxies, or their networks such as 10.0.0.0/8", isProxy, [
           "integer",
           "string",
@@ -104,13 +107,13 @@ export const serverKeys = {
 
 export const logKeys = {
   level: key(
-    orLate(choice("trace", "debug", "info", "warn", "error", "fatal", "silent")),
+    orEnv(choice("trace", "debug", "info", "warn", "error", "fatal", "silent")),
     "Default: info.",
   ),
-  file: key(switchable(lateText), "A file to append to, in place of standard output."),
-  access: key(late("flag"), "Logs a line for each request."),
+  file: key(switchable(textOrEnv), "A file to append to, in place of standard output."),
+  access: key(unitOrEnv("flag"), "Logs a line for each request."),
   request_id: key(
-    late("flag"),
+    unitOrEnv("flag"),
     "Gives each request an id, in its log lines and in X-Request-Id. Default: as access.",
   ),
 };
@@ -121,13 +124,16 @@ const origin = matching('an origin such as https://example.com, or "*"', (typed)
 
 const corsKeys = {
   origins: requiredKey(
-    located(oneOrMore(orLate(origin))),
+    located(oneOrMore(orEnv(origin))),
     'The origins whose pages may call the API, or "*".',
   ),
   credentials: key(flag, "Whether those pages may send cookies."),
   headers: key(headerNames, "The request headers that they may send. Default: any."),
   expose: key(headerNames, "Response headers that they may read, beside the declared ones."),
-  max_age: key(late("duration"), "How long a browser may keep a preflight's answer. Default: 10m."),
+  max_age: key(
+    unitOrEnv("duration"),
+    "How long a browser may keep a preflight's answer. Default: 10m.",
+  ),
 };
 
 const secret = matching("a secret of at least 32 characters", (typed) =>
@@ -136,7 +142,7 @@ const secret = matching("a secret of at least 32 characters", (typed) =>
 
 const sessionKeys = {
   secrets: requiredKey(
-    oneOrMore(orLate(secret)),
+    oneOrMore(orEnv(secret)),
     "The first seals and signs; the others still open what they made.",
   ),
   schema: key(schema, "What a session holds. Without it, there are only signed cookies."),
@@ -144,18 +150,21 @@ const sessionKeys = {
     matching("the name of a cookie", (typed) => /^[\w.-]+$/.test(typed)),
     "The name of its cookie. Default: session.",
   ),
-  max_age: key(late("duration"), "How long a session lasts from when it is set. Default: 14d."),
+  max_age: key(
+    unitOrEnv("duration"),
+    "How long a session lasts from when it is set. Default: 14d.",
+  ),
   same_site: key(choice("lax", "strict", "none"), "Default: lax."),
   secure: key(
-    late("flag"),
+    unitOrEnv("flag"),
     "Whether the cookie needs HTTPS. Default: true, but for development and test.",
   ),
-  domain: key(lateText, "Shares the cookie with the subdomains of this domain."),
+  domain: key(textOrEnv, "Shares the cookie with the subdomains of this domain."),
 };
 
 const rateKeys = {
-  requests: requiredKey(late("count"), "How many requests a client may make in each window."),
-  per: requiredKey(late("duration"), "The length of a window."),
+  requests: requiredKey(unitOrEnv("count"), "How many requests a client may make in each window."),
+  per: requiredKey(unitOrEnv("duration"), "The length of a window."),
   store: key(located(word), "A service that counts, in place of each process's own memory."),
 };
 
@@ -174,16 +183,22 @@ const databaseUrl: Shape<string> = {
 };
 
 const databaseKeys = {
-  url: requiredKey(orLate(databaseUrl), "file:PATH for SQLite, or a postgres:// URL."),
-  migrate: key(late("flag"), "Whether migrations run at start-up. Default: true."),
-  pool: key(late("count"), "The most connections to PostgreSQL of each process. Default: 10."),
-  timeout: key(late("duration"), "How long a query waits for a connection or a lock. Default: 3s."),
+  url: requiredKey(orEnv(databaseUrl), "file:PATH for SQLite, or a postgres:// URL."),
+  migrate: key(unitOrEnv("flag"), "Whether migrations run at start-up. Default: true."),
+  pool: key(unitOrEnv("count"), "The most connections to PostgreSQL of each process. Default: 10."),
+  timeout: key(
+    unitOrEnv("duration"),
+    "How long a query waits for a connection or a lock. Default: 3s.",
+  ),
 };
 
 const folderKeys = {
-  dir: requiredKey(lateText, "The folder, from where the server runs."),
+  dir: requiredKey(textOrEnv, "The folder, from where the server runs."),
   path: key(located(word), "Where its files are served. Default: /."),
-  max_age: key(late("duration"), "How long a client may keep a file without asking. Default: 0s."),
+  max_age: key(
+    unitOrEnv("duration"),
+    "How long a client may keep a file without asking. Default: 0s.",
+  ),
   immutable: key(flag, "A file never changes under its name."),
   index: key(switchable(word), "The file that stands for a folder. Default: index.html."),
 };
@@ -205,7 +220,7 @@ export const featureKeys = {
   compression: key(
     switchable(
       record("compression", {
-        threshold: key(late("size"), "Smaller bodies are sent as they are. Default: 1KiB."),
+        threshold: key(unitOrEnv("size"), "Smaller bodies are sent as they are. Default: 1KiB."),
       }),
       "on too",
     ),
@@ -219,7 +234,7 @@ export const featureKeys = {
     switchable(record("health", healthKeys), "on too"),
     "Paths for liveness and readiness probes.",
   ),
-  tracing: key(late("flag"), "Makes an OpenTelemetry span of each request."),
+  tracing: key(unitOrEnv("flag"), "Makes an OpenTelemetry span of each request."),
 };
 
 /** What an endpoint may set for itself. It is part of the code, so it cannot name a variable. */

@@ -9,7 +9,7 @@ function sameLetters(one: string, other: string): boolean {
   return [...one].sort().join("") === [...other].sort().join("");
 }
 
-/** The known name that `name` most likely is a slip for. */
+/** The known name that `name` most likely is a typo for. */
 export function closest(name: string, known: Iterable<string>): string | undefined {
   const typed = plain(name);
   let best: string | undefined;
@@ -17,7 +17,7 @@ export function closest(name: string, known: Iterable<string>): string | undefin
   for (const candidate of known) {
     const meant = plain(candidate);
     let edits = distance(typed, meant);
-    // Two swapped letters are one slip.
+    // Two swapped letters are one typo.
     if (edits === 2 && sameLetters(typed, meant)) edits = 1;
     if (edits < least) [best, least] = [candidate, edits];
   }

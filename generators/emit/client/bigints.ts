@@ -4,14 +4,14 @@ import { literal } from "../code/escape.ts";
 import type { Module } from "../code/module.ts";
 import type { Project } from "../../model/project.ts";
 import type { NamedSchema, Schema } from "../../model/schema.ts";
-import { propertiesIn, reachedFrom, tainted } from "../../model/usage.ts";
+import { propertiesIn, reachedFrom, schemasContaining } from "../../model/usage.ts";
 import type { Json } from "../../spec/tree.ts";
 
 export class Bigints {
   private readonly holders: ReadonlySet<NamedSchema>;
 
   constructor({ schemas }: Project) {
-    this.holders = tainted(schemas, ({ kind }) => kind === "bigint");
+    this.holders = schemasContaining(schemas, ({ kind }) => kind === "bigint");
   }
 
   /** An expression for a `Parse`, if the schema needs one. `way` leads to it through a wrapper. */

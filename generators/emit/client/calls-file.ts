@@ -14,7 +14,7 @@ import { docOfEndpoint } from "../code/types/endpoints.ts";
 import type { NamedTypes } from "../code/types/named-types.ts";
 import type { TypeWriter } from "../code/types/type-text.ts";
 import type { Bigints } from "./bigints.ts";
-import { choicesOf, errorType, resultType, type Typing } from "./result-types.ts";
+import { choicesOf, errorType, resultType, type ResultContext } from "./result-types.ts";
 import { shapeOf } from "./shapes.ts";
 import { pascalCase } from "../../model/casing.ts";
 import { resourceSources } from "../code/header.ts";
@@ -35,7 +35,7 @@ function requestMembers({ parameters, request, events }: Endpoint, writer: TypeW
   return members.join("");
 }
 
-function callType(endpoint: Endpoint, request: string, typing: Typing): string {
+function callType(endpoint: Endpoint, request: string, typing: ResultContext): string {
   const { module, resource } = typing;
   const call = module.runtimeType("client/types", "Call");
   if (endpoint.raw) return `${call}<${request}, Response>`;

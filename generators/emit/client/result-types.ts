@@ -13,16 +13,16 @@ import {
 import { resolve } from "../../model/usage.ts";
 import { statusType } from "../code/types/endpoints.ts";
 import { unionOf, type TypeWriter } from "../code/types/type-text.ts";
-import { mediaOf, wayThrough, type Calling } from "./shapes.ts";
+import { mediaOf, wayThrough, type CallContext } from "./shapes.ts";
 
-export interface Typing extends Calling {
+export interface ResultContext extends CallContext {
   readonly writer: TypeWriter;
 }
 
 /** Whelk sends these itself, in the wrapper's shape, whatever schema the endpoint gives them. */
 const OWN_STATUS = /^(?:40[0136]|41[35]|429|50[013]|[45]XX|default)$/;
 
-export function errorType(wrapper: Wrapper, { module, writer }: Typing): string {
+export function errorType(wrapper: Wrapper, { module, writer }: ResultContext): string {
   if (wrapper.kind === "user")
     return unionOf([wrapper.clientError, wrapper.serverError].map((schema) => writer.type(schema)));
   if (wrapper.name === "Problem") return module.runtimeType("client/types", "ProblemDetails");
@@ -33,7 +33,7 @@ function dataType(
   media: Media | undefined,
   { status }: Response,
   { events = [] }: Endpoint,
-  { resource, writer }: Typing,
+  { resource, writer }: ResultContext,
 ): string {
   if (!media) return "undefined";
   const { way, schema } = media;
@@ -51,7 +51,7 @@ export function resultType(
   endpoint: Endpoint,
   chosen: Media | undefined,
   error: string,
-  typing: Typing,
+  typing: ResultContext,
 ): string {
   const { module, resource } = typing;
   const own = (name: string): string => module.runtimeType("client/types", name);
@@ -96,7 +96,7 @@ export function resultType(
 /** The media types that a caller can ask for, the usual one first. */
 export function choicesOf(
   endpoint: Endpoint,
-  { resource }: Calling,
+  { resource }: CallContext,
 ): { media: Media | undefined; accept: string }[] {
   const main = mainOf(endpoint);
   const all = main ? mediaOf(main, resource) : [];

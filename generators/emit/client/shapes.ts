@@ -17,7 +17,7 @@ import { resolve } from "../../model/usage.ts";
 import { queryStyles } from "../code/query-styles.ts";
 import type { Bigints } from "./bigints.ts";
 
-export interface Calling {
+export interface CallContext {
   readonly resource: Resource;
   readonly module: Module;
   readonly bigints: Bigints;
@@ -73,7 +73,7 @@ function readerOf(
   { way, schema }: Media,
   { status }: Response,
   { events = [] }: Endpoint,
-  { resource, module, bigints }: Calling,
+  { resource, module, bigints }: CallContext,
 ): string {
   if (way === "file") return module.runtime("client/download", "file");
   if (way === "events") {
@@ -96,7 +96,7 @@ function readerOf(
   );
 }
 
-function readsOf(endpoint: Endpoint, calling: Calling): string {
+function readsOf(endpoint: Endpoint, calling: CallContext): string {
   const { resource, module } = calling;
   const entries = endpoint.responses.flatMap((response) => {
     const { status, body } = response;
@@ -128,7 +128,7 @@ function readsOf(endpoint: Endpoint, calling: Calling): string {
   return objectLiteral(entries);
 }
 
-function sendsOf(endpoint: Endpoint, { resource, module }: Calling): string | undefined {
+function sendsOf(endpoint: Endpoint, { resource, module }: CallContext): string | undefined {
   const media = sentMedia(endpoint, resource);
   if (media.every(({ type }) => type === "application/json") && media.every(isJsonWay))
     return undefined;
@@ -146,7 +146,7 @@ function sendsOf(endpoint: Endpoint, { resource, module }: Calling): string | un
 }
 
 /** The `CallShape` of an endpoint. */
-export function shapeOf(endpoint: Endpoint, calling: Calling): string {
+export function shapeOf(endpoint: Endpoint, calling: CallContext): string {
   const main = mainOf(endpoint);
   const [first, second] = main ? mediaOf(main, calling.resource) : [];
   const guards = new Set(

@@ -6,13 +6,13 @@ import {
   isRequired,
   reachedFrom,
   resolve,
-  tainted,
+  schemasContaining,
 } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 import { unaccented } from "../../model/casing.ts";
 
 /** Whether one OpenAPI schema cannot describe both views. */
-function splits(schema: Schema, version: "3.0" | "3.1"): boolean {
+function needsTwoViews(schema: Schema, version: "3.0" | "3.1"): boolean {
   if (schema.kind === "array") return schema.lax === true;
   // In 3.0, `required` spares a `readOnly` field in a request. In 3.1 it does not.
   const hasOneView = (field: Schema): boolean =>
@@ -36,7 +36,9 @@ export class Components {
     const inputs = reachedFrom(endpointsOf(project).flatMap(inputsOf), "input");
     const unused = named.filter((one) => !inputs.has(one)).map(({ schema }) => schema);
     const outputs = reachedFrom([...outputsOf(project), ...unused], "output");
-    const split = tainted(named, (schema) => splits(schema, project.openapi.version));
+    const split = schemasContaining(named, (schema) =>
+      needsTwoViews(schema, project.openapi.version),
+    );
     // Names that are valid as they stand are claimed first, so that no derived name takes one.
     const valid = new Set(
       named.map(({ name }) => name).filter((name) => componentName(name) === name),

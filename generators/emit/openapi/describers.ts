@@ -3,7 +3,7 @@
 import { BYTES } from "../../model/media.ts";
 import type { Media, Project } from "../../model/project.ts";
 import type { Schema, View } from "../../model/schema.ts";
-import { isRequired, said } from "../../model/usage.ts";
+import { isRequired, keywordOf } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 import type { Components } from "./components.ts";
 import { defined, type SchemaDescriber } from "./schemas.ts";
@@ -31,9 +31,9 @@ export function describeValue(
     ...(schema.kind === "array" && { lax: false }),
   };
   return defined({
-    description: said(schema, "description"),
+    description: keywordOf(schema, "description"),
     required: isRequired(schema) || undefined,
-    deprecated: said(schema, "deprecated") || undefined,
+    deprecated: keywordOf(schema, "deprecated") || undefined,
     schema: schemas.describe(plain, { view, hint }),
   });
 }

@@ -43,12 +43,13 @@ function describeInfo({ openapi: { info, version } }: Project): JsonObject {
 }
 
 /** Adds what `extra` has and `own` lacks, at any depth. */
-function underlaid(own: JsonObject, extra: JsonObject): JsonObject {
+function withFallbacks(own: JsonObject, extra: JsonObject): JsonObject {
   const merged = new Map(Object.entries(own));
   for (const [key, value] of Object.entries(extra)) {
     const known = merged.get(key);
     if (known === undefined) merged.set(key, value);
-    else if (isJsonObject(known) && isJsonObject(value)) merged.set(key, underlaid(known, value));
+    else if (isJsonObject(known) && isJsonObject(value))
+      merged.set(key, withFallbacks(known, value));
   }
   return Object.fromEntries(merged);
 }
@@ -75,5 +76,5 @@ export function buildDocument(project: Project): JsonObject {
       securitySchemes: describeSchemes(project),
     }),
   };
-  return underlaid(underlaid(document, extra), defined({ servers: ownServers(project) }));
+  return withFallbacks(withFallbacks(document, extra), defined({ servers: ownServers(project) }));
 }

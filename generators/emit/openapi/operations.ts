@@ -6,7 +6,7 @@ import {
   type Resource,
 } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
-import { alternativesOf, isRequired, resolve, said } from "../../model/usage.ts";
+import { alternativesOf, isRequired, resolve, keywordOf } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 import { describeResponses } from "./responses.ts";
 import { defined } from "./schemas.ts";
@@ -57,7 +57,7 @@ function describeRequest(
       ? schemas.shared(request, where)
       : schemas.describe(request, where);
   return defined({
-    description: said(request, "description"),
+    description: keywordOf(request, "description"),
     required: isRequired(request),
     content: Object.fromEntries(
       requestMedia?.map(({ type, way, schema }) => [

@@ -46,7 +46,7 @@ export function ownStatuses(endpoint: Endpoint, resource: Resource, project: Pro
 }
 
 /** The declared response that describes a status. */
-function coverOf(status: string, { responses }: Endpoint): Response | undefined {
+function responseFor(status: string, { responses }: Endpoint): Response | undefined {
   const keys = [status, `${status[0]}XX`, "default"];
   return keys.map((key) => responses.find((response) => response.status === key)).find(Boolean);
 }
@@ -59,7 +59,7 @@ function contentOf(
 ): JsonObject | undefined {
   const { status, body } = response;
   const isOwn = ownStatuses(endpoint, resource, describers.project).some(
-    (own) => coverOf(own, endpoint) === response,
+    (own) => responseFor(own, endpoint) === response,
   );
   const content = new Map<string, JsonObject[]>();
   if (typeof body !== "string") {
@@ -105,7 +105,7 @@ export function describeResponses(
   describers: Describers,
 ): JsonObject {
   const implied = ownStatuses(declared, resource, describers.project)
-    .filter((status) => !coverOf(status, declared))
+    .filter((status) => !responseFor(status, declared))
     .map((status): Response => ({ status, description: undefined, body: "wrapper", headers: [] }));
   const endpoint = { ...declared, responses: [...declared.responses, ...implied] };
   return Object.fromEntries(

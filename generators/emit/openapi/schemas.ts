@@ -9,7 +9,14 @@ import type {
   UnionSchema,
   View,
 } from "../../model/schema.ts";
-import { defaultOf, isInView, isNullable, isRequired, said, valuesOf } from "../../model/usage.ts";
+import {
+  defaultOf,
+  isInView,
+  isNullable,
+  isRequired,
+  keywordOf,
+  valuesOf,
+} from "../../model/usage.ts";
 import type { Json, JsonObject } from "../../spec/tree.ts";
 import type { Components } from "./components.ts";
 import type {
@@ -92,8 +99,8 @@ export class SchemaDescriber {
       default: schema.default?.value,
       ...(this.old ? { example: example?.value } : { examples: example && [example.value] }),
       deprecated: schema.deprecated || undefined,
-      readOnly: said(schema, "readOnly") || undefined,
-      writeOnly: said(schema, "writeOnly") || undefined,
+      readOnly: keywordOf(schema, "readOnly") || undefined,
+      writeOnly: keywordOf(schema, "writeOnly") || undefined,
     });
   }
 

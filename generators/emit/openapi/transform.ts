@@ -7,10 +7,10 @@ import { isJsonObject, type Json, type JsonObject } from "../../spec/tree.ts";
 export type Importer = (path: string) => Promise<unknown>;
 
 /** The document shares objects between its parts, and a change to one must not show in another. */
-function unshared(value: Json | undefined): Json | undefined {
-  if (Array.isArray(value)) return value.map(unshared) as Json;
+function deepCopy(value: Json | undefined): Json | undefined {
+  if (Array.isArray(value)) return value.map(deepCopy) as Json;
   if (!isJsonObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, unshared(field)]));
+  return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, deepCopy(field)]));
 }
 
 /** Runs the user's `openapi.transform`. */
@@ -28,7 +28,7 @@ export async function transformed(
         at,
         `${path} must have a function as its default export.`,
       );
-    const result = (await (transform as (document: unknown) => unknown)(unshared(document))) as
+    const result = (await (transform as (document: unknown) => unknown)(deepCopy(document))) as
       Json | undefined;
     if (!isJsonObject(result))
       return problems.add("transform-failed", at, `${path} must return the document.`);

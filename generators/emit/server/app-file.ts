@@ -5,7 +5,7 @@ import { camelCase } from "../../model/casing.ts";
 import { template } from "../code/template.ts";
 import { PATHS, type Output } from "../../output.ts";
 import { featureList } from "./features.ts";
-import type { Shared } from "./context.ts";
+import type { ServerContext } from "./context.ts";
 import { configSources } from "../code/header.ts";
 
 interface AppView {
@@ -24,8 +24,8 @@ interface AppView {
 
 const renderApp = template<AppView>("emit/server/app.ts");
 
-export function appFile(shared: Shared): Output {
-  const { project, styles } = shared;
+export function appFile(server: ServerContext): Output {
+  const { project, styles } = server;
   const module = new Module(PATHS.app, project, [
     ...FIXED_NAMES,
     "createApp",
@@ -49,7 +49,7 @@ export function appFile(shared: Shared): Output {
       .map(({ key }) => module.value(PATHS.resource(key), "endpoints", camelCase(key))),
     style: styles.style(project, module),
     coerce: project.coerce,
-    features: featureList(shared, module),
+    features: featureList(server, module),
   });
   return module.output(configSources(project), outline);
 }

@@ -3,7 +3,7 @@ import { Module } from "../code/module.ts";
 import { template, type MemberView } from "../code/template.ts";
 import { isInEveryMode, isInSomeMode, type Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
-import { Late, type Setting } from "../../spec/env-reference.ts";
+import { EnvReference, type Setting } from "../../spec/env-reference.ts";
 import { FEATURES, typeOfFeature } from "./features.ts";
 
 interface ConfigView {
@@ -19,7 +19,7 @@ const renderConfig = template<ConfigView>("emit/server/config.ts");
 
 /** `path` leads to the value. A variable is not needed by a setting or a service that is replaced. */
 function codeOf(value: Setting | undefined, path: readonly string[]): string {
-  if (value instanceof Late) {
+  if (value instanceof EnvReference) {
     if (value.unit !== "text") return `env.read("${value.unit}", ${stringLiteral(value.template)})`;
     const owner = /^(?:settings|services)$/.test(path[0] ?? "")
       ? [path.slice(0, 2).join(".")]
@@ -39,10 +39,10 @@ function codeOf(value: Setting | undefined, path: readonly string[]): string {
   );
 }
 
-function isLate(value: Setting | undefined): boolean {
+function readsEnvironment(value: Setting | undefined): boolean {
   return (
-    value instanceof Late ||
-    (typeof value === "object" && value !== null && Object.values(value).some(isLate))
+    value instanceof EnvReference ||
+    (typeof value === "object" && value !== null && Object.values(value).some(readsEnvironment))
   );
 }
 
@@ -55,7 +55,7 @@ export function configFile(project: Project): Output {
     "mode",
     "options",
   ]);
-  const readsVariables = [project.config, ...project.overlays.values()].some(isLate);
+  const readsVariables = [project.config, ...project.overlays.values()].some(readsEnvironment);
   const outline = renderConfig({
     BaseConfig: module.runtimeType("core/types", "BaseConfig"),
     AppOptions: module.runtimeType("core/types", "AppOptions"),

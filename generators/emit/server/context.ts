@@ -2,19 +2,19 @@
 
 import type { Project, Resource } from "../../model/project.ts";
 import type { Module } from "../code/module.ts";
-import type { Checks } from "../code/validators/writer.ts";
+import type { ValidatorWriter } from "../code/validators/writer.ts";
 import type { Styles } from "./styles.ts";
 
-export interface Shared {
+export interface ServerContext {
   readonly project: Project;
-  readonly checks: Checks;
+  readonly validators: ValidatorWriter;
   readonly styles: Styles;
   /** The served OpenAPI document lists its servers. */
   readonly hasServers: boolean;
 }
 
 /** What the writing of one resource's file works with. */
-export interface Wiring extends Shared {
+export interface ResourceContext extends ServerContext {
   readonly resource: Resource;
   readonly module: Module;
   /** Many responses may share one list of headers. */

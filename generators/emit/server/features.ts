@@ -7,7 +7,7 @@ import { pascalCase } from "../../model/casing.ts";
 import { isInEveryMode, isInSomeMode } from "../../model/project.ts";
 import { PATHS } from "../../output.ts";
 import { importPlugin } from "../code/plugins.ts";
-import type { Shared } from "./context.ts";
+import type { ServerContext } from "./context.ts";
 import { databaseArguments } from "./database.ts";
 
 export interface FeatureRow {
@@ -19,16 +19,20 @@ export interface FeatureRow {
   /** The type of its settings, where that is not `KeySettings` of its module. */
   readonly type?: (module: Module) => string;
   /** Its arguments, where they are more than its settings. */
-  readonly given?: (settings: string, shared: Shared, module: Module) => string;
+  readonly given?: (settings: string, server: ServerContext, module: Module) => string;
 }
 
-function sessionArguments(settings: string, { project, checks }: Shared, module: Module): string {
+function sessionArguments(
+  settings: string,
+  { project, validators }: ServerContext,
+  module: Module,
+): string {
   return project.session
-    ? `${settings}, ${rootStep(project.session, "session", checks.body(module, "copy"))}`
+    ? `${settings}, ${rootStep(project.session, "session", validators.body(module, "copy"))}`
     : settings;
 }
 
-function serviceArguments(settings: string, { project }: Shared, module: Module): string {
+function serviceArguments(settings: string, { project }: ServerContext, module: Module): string {
   const declared = project.services.map((service) => {
     const name = stringLiteral(service.name);
     const type = `${module.type(PATHS.appTypes, "Wired")}<${name}>`;
@@ -45,7 +49,7 @@ function serviceArguments(settings: string, { project }: Shared, module: Module)
 
 function documentArguments(
   settings: string,
-  { project, styles, hasServers }: Shared,
+  { project, styles, hasServers }: ServerContext,
   module: Module,
 ): string {
   const { formatter } = project.openapi;
@@ -92,12 +96,12 @@ export function typeOfFeature({ key, module: from, type }: FeatureRow, module: M
 }
 
 /** An expression for each feature that the project has. */
-export function featureList(shared: Shared, module: Module): string[] {
-  const { project } = shared;
+export function featureList(server: ServerContext, module: Module): string[] {
+  const { project } = server;
   return FEATURES.filter(({ key }) => isInSomeMode(project, key)).map(
     ({ key, module: from, given, mayBeOff }) => {
       const settings = `config.${key}`;
-      const made = `${module.runtime(from, key)}(${given?.(settings, shared, module) ?? settings})`;
+      const made = `${module.runtime(from, key)}(${given?.(settings, server, module) ?? settings})`;
       return isInEveryMode(project, key) && !mayBeOff ? made : `${settings} ? ${made} : undefined`;
     },
   );

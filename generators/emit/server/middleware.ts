@@ -4,7 +4,7 @@ import { checkedPlugin } from "../code/plugins.ts";
 import { usesOf } from "../../model/guards.ts";
 import { negotiatedTypes } from "../../model/media.ts";
 import { mainOf, type Endpoint, type Guard, type Requirement } from "../../model/project.ts";
-import type { Wiring } from "./context.ts";
+import type { ResourceContext } from "./context.ts";
 
 function schemeOf({ transport }: Guard, module: Module): string[] {
   if (!transport) return [];
@@ -51,8 +51,8 @@ function streamingOf({ events, websocket, responses }: Endpoint): [string, strin
 }
 
 /** The middleware of an endpoint: its hooks, within them its guards, and then the choice of a type. */
-export function middlewareOf(endpoint: Endpoint, wiring: Wiring): string[] {
-  const { project, resource, module, styles } = wiring;
+export function middlewareOf(endpoint: Endpoint, context: ResourceContext): string[] {
+  const { project, resource, module, styles } = context;
   const { guards } = endpoint;
   const middleware: string[] = [];
   if (resource.hooks.length > 0) {

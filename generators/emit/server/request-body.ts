@@ -5,10 +5,10 @@ import type { Endpoint, Media } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { alternativesOf, propertiesIn } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import type { Wiring } from "./context.ts";
+import type { ResourceContext } from "./context.ts";
 
 /** The greatest, unless one has no bound. */
-function loosest(bounds: readonly (number | undefined)[]): number | undefined {
+function highestLimit(bounds: readonly (number | undefined)[]): number | undefined {
   return bounds.length === 0 || bounds.includes(undefined)
     ? undefined
     : Math.max(...bounds.map(Number));
@@ -35,11 +35,11 @@ export function formShapes(request: Schema): JsonObject[] {
     const files = schemas.flatMap(filesIn);
     const json = jsonIn(schemas);
     if (files.length === 0) return json || name.includes("[") ? [{ name, json }] : [];
-    const most = loosest(
+    const most = highestLimit(
       schemas.flatMap(alternativesOf).map((one) => (one.kind === "array" ? one.maxItems : 1)),
     );
     return [
-      { name, json, file: true, maxSize: loosest(files.map(({ maxSize }) => maxSize)), most },
+      { name, json, file: true, maxSize: highestLimit(files.map(({ maxSize }) => maxSize)), most },
     ];
   });
 }
@@ -47,7 +47,7 @@ export function formShapes(request: Schema): JsonObject[] {
 function readerOf(
   { way, schema }: Media,
   { name, rawBody }: Endpoint,
-  { module, styles }: Wiring,
+  { module, styles }: ResourceContext,
 ): string {
   const call = (from: string, own: string, argument: string): string =>
     `${module.runtime(from, own)}(${argument}${rawBody ? ", true" : ""})`;
@@ -56,7 +56,7 @@ function readerOf(
     module.constant(`${name} fields`, `${literal(formShapes(schema))} as const`);
   if (typeof way !== "string") return decoded(styles.decoder(way, module));
   if (way === "file") {
-    const maxSize = loosest(filesIn(schema).map((file) => file.maxSize));
+    const maxSize = highestLimit(filesIn(schema).map((file) => file.maxSize));
     return call("uploads/binary", "binary", String(maxSize));
   }
   if (way === "multipart") return call("uploads/multipart", "multipart", shapes());
@@ -66,14 +66,14 @@ function readerOf(
 }
 
 /** The `body` of an endpoint's input. */
-export function requestBodyOf(endpoint: Endpoint, wiring: Wiring): string | undefined {
+export function requestBodyOf(endpoint: Endpoint, context: ResourceContext): string | undefined {
   const { name, request, requestMedia, rawBody } = endpoint;
-  const { resource, module, checks, styles } = wiring;
+  const { resource, module, validators, styles } = context;
   if (endpoint.raw) return module.runtime("streaming/raw", "rawRequest");
   if (!request) return undefined;
   const keeps = rawBody ? ", true" : "";
   const step = (schema: Schema, isText = false): string =>
-    rootStep(schema, `${name} request`, checks.body(module, isText ? "parse" : "read"));
+    rootStep(schema, `${name} request`, validators.body(module, isText ? "parse" : "read"));
   if (!requestMedia) {
     const decoders = resource.requestFormats.map((format) => styles.decoder(format, module));
     const reader = `${module.runtime("http/body", "bodyReader")}([${decoders.join(", ")}]${keeps})`;
@@ -82,7 +82,7 @@ export function requestBodyOf(endpoint: Endpoint, wiring: Wiring): string | unde
   const bodies = requestMedia.map((media) => {
     const isText = typeof media.way === "string" && media.way !== "file";
     const body = objectLiteral([
-      `read: ${readerOf(media, endpoint, wiring)}`,
+      `read: ${readerOf(media, endpoint, context)}`,
       `check: ${step(media.schema, isText)}`,
       isText && "isText: true",
     ]);

@@ -10,7 +10,7 @@ import { queryStyles } from "../code/query-styles.ts";
 import { messageStep, responsesOf } from "./responses.ts";
 import { requestBodyOf } from "./request-body.ts";
 import { middlewareOf } from "./middleware.ts";
-import type { Shared, Wiring } from "./context.ts";
+import type { ServerContext, ResourceContext } from "./context.ts";
 import { resourceSources } from "../code/header.ts";
 
 function settingsOf(endpoint: Endpoint): string[] {
@@ -27,14 +27,14 @@ function settingsOf(endpoint: Endpoint): string[] {
 }
 
 /** The `validate` of an endpoint that has any input. */
-function validatorOf(endpoint: Endpoint, wiring: Wiring): string | undefined {
-  const { module, checks } = wiring;
+function validatorOf(endpoint: Endpoint, context: ResourceContext): string | undefined {
+  const { module, validators } = context;
   const { name, parameters } = endpoint;
   const input = LOCATIONS.filter((location) => parameters[location].length > 0).map(
     (location) =>
-      `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, checks.body(module, "parse"))}`,
+      `${CONTEXT_KEYS[location]}: ${parameterReader(location, parameters[location], name, validators.body(module, "parse"))}`,
   );
-  const body = requestBodyOf(endpoint, wiring);
+  const body = requestBodyOf(endpoint, context);
   if (body) input.push(`body: ${body}`);
   if (input.length === 0) return undefined;
   return `validate: ${module.runtime("validation/request", "validator")}(${objectLiteral(input)})`;
@@ -44,28 +44,28 @@ function validatorOf(endpoint: Endpoint, wiring: Wiring): string | undefined {
 function handlerOf(
   endpoint: Endpoint,
   handler: string,
-  wiring: Wiring,
+  context: ResourceContext,
 ): (string | undefined | false)[] {
-  const { module, checks } = wiring;
+  const { module, validators } = context;
   const { name, status, websocket } = endpoint;
   if (endpoint.raw) return [`...${module.runtime("streaming/raw", "raw")}(${handler})`];
   if (websocket) {
     const steps = objectLiteral([
       websocket.receive &&
-        `receive: ${rootStep(websocket.receive, `${name} received`, checks.body(module, "read"))}`,
-      websocket.send && `send: ${messageStep(websocket.send, `${name} sent`, wiring)}`,
+        `receive: ${rootStep(websocket.receive, `${name} received`, validators.body(module, "read"))}`,
+      websocket.send && `send: ${messageStep(websocket.send, `${name} sent`, context)}`,
     ]);
     return [`...${module.runtime("streaming/websocket", "websocket")}(${handler}, ${steps})`];
   }
   return [
     `handler: ${handler}`,
     status !== undefined && `status: ${status}`,
-    `responses: ${responsesOf(endpoint, wiring)}`,
+    `responses: ${responsesOf(endpoint, context)}`,
   ];
 }
 
-function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
-  const { module, styles, resource } = wiring;
+function endpointLiteral(endpoint: Endpoint, context: ResourceContext): string {
+  const { module, styles, resource } = context;
   const { name, key, method, path } = endpoint;
   const stub = module.value(
     PATHS.handler(endpoint.handler),
@@ -73,7 +73,7 @@ function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
     camelCase(`${name} handler`),
   );
   const handler = `${stub} satisfies ${module.type(PATHS.index, "Handler")}<${stringLiteral(endpoint.handler)}>`;
-  const middleware = middlewareOf(endpoint, wiring);
+  const middleware = middlewareOf(endpoint, context);
   return objectLiteral([
     `name: ${stringLiteral(key)}`,
     `method: "${method}"`,
@@ -81,22 +81,22 @@ function endpointLiteral(endpoint: Endpoint, wiring: Wiring): string {
     `style: ${module.constant("style", styles.style(resource, module))}`,
     ...settingsOf(endpoint),
     middleware.length > 0 && `middleware: [${middleware.join(", ")}]`,
-    validatorOf(endpoint, wiring),
-    ...handlerOf(endpoint, handler, wiring),
+    validatorOf(endpoint, context),
+    ...handlerOf(endpoint, handler, context),
   ]);
 }
 
 /** The file that joins a resource's handlers to their checks. */
-export function resourceFile(resource: Resource, shared: Shared): Output {
-  const module = new Module(PATHS.resource(resource.key), shared.project, [
+export function resourceFile(resource: Resource, server: ServerContext): Output {
+  const module = new Module(PATHS.resource(resource.key), server.project, [
     ...FIXED_NAMES,
     "endpoints",
   ]);
   const type = module.runtimeType("core/types", "Endpoint");
-  const wiring = { ...shared, resource, module, headerSteps: new Map<object, string>() };
+  const context = { ...server, resource, module, headerSteps: new Map<object, string>() };
   const names = resource.endpoints.map((endpoint) => {
     const name = module.scope.name(camelCase(`${endpoint.name} endpoint`));
-    module.declare(`const ${name}: ${type} = ${endpointLiteral(endpoint, wiring)};`);
+    module.declare(`const ${name}: ${type} = ${endpointLiteral(endpoint, context)};`);
     return name;
   });
   return module.output(

@@ -1,4 +1,4 @@
-import type { Mode } from "../code/validators/piece.ts";
+import type { Mode } from "../code/validators/value-code.ts";
 import { rootStep } from "../code/validators/values.ts";
 import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
 import { columnsOf, essenceOf, mayBeFile } from "../../model/media.ts";
@@ -11,7 +11,7 @@ import {
 } from "../../model/project.ts";
 import type { ObjectSchema, Schema } from "../../model/schema.ts";
 import { resolve } from "../../model/usage.ts";
-import type { Wiring } from "./context.ts";
+import type { ResourceContext } from "./context.ts";
 import { writesJson } from "./styles.ts";
 
 function headersSchema({ headers }: Response, { at }: Endpoint): ObjectSchema {
@@ -24,9 +24,9 @@ function stepsOf(
   body: Schema,
   hint: string,
   asJson: boolean,
-  { project, checks, module }: Wiring,
+  { project, validators, module }: ResourceContext,
 ): string[] {
-  const step = (mode: Mode): string => rootStep(body, hint, checks.body(module, mode));
+  const step = (mode: Mode): string => rootStep(body, hint, validators.body(module, mode));
   return [
     ...(isInSomeMode(project, "checksResponses")
       ? [asJson ? `json: ${step("write")}` : `copy: ${step("copy")}`]
@@ -36,8 +36,12 @@ function stepsOf(
 }
 
 /** The step for a message of a stream. It is always checked: a stream has no way to fail as a whole. */
-export function messageStep(schema: Schema, hint: string, { checks, module }: Wiring): string {
-  return rootStep(schema, hint, checks.body(module, "copy"));
+export function messageStep(
+  schema: Schema,
+  hint: string,
+  { validators, module }: ResourceContext,
+): string {
+  return rootStep(schema, hint, validators.body(module, "copy"));
 }
 
 function headerOf(type: string): string {
@@ -49,12 +53,12 @@ function serializerFor(
   { type, way, schema: body }: Media,
   hint: string,
   { events = [] }: Endpoint,
-  wiring: Wiring,
+  context: ResourceContext,
 ): string {
-  const { module, styles, resource } = wiring;
+  const { module, styles, resource } = context;
   const call = (from: string, name: string, ...parts: string[]): string =>
     `${module.runtime(from, name)}(${parts.join(", ")})`;
-  const steps = (asJson: boolean): string => objectLiteral(stepsOf(body, hint, asJson, wiring));
+  const steps = (asJson: boolean): string => objectLiteral(stepsOf(body, hint, asJson, context));
   const list = resolve(body);
   if (typeof way !== "string")
     return call(
@@ -71,7 +75,7 @@ function serializerFor(
       objectLiteral(
         events.map(
           ({ name, schema }) =>
-            `${valueKey(name)}: ${messageStep(schema, `${hint} ${name}`, wiring)}`,
+            `${valueKey(name)}: ${messageStep(schema, `${hint} ${name}`, context)}`,
         ),
       ),
     );
@@ -80,7 +84,7 @@ function serializerFor(
       "streaming/lines",
       "lines",
       headerOf(type),
-      messageStep(list.items, `${hint} item`, wiring),
+      messageStep(list.items, `${hint} item`, context),
     );
   const encode =
     way === "csv"
@@ -95,14 +99,14 @@ function serializerOf(
   body: Schema,
   hint: string,
   endpoint: Endpoint,
-  wiring: Wiring,
+  context: ResourceContext,
 ): string {
-  const { module } = wiring;
+  const { module } = context;
   const streams = media.some(({ way }) => way === "lines");
   const serializers = media
     .filter(({ way }) => way !== "file")
     .map((one) => {
-      const serializer = serializerFor(one, hint, endpoint, wiring);
+      const serializer = serializerFor(one, hint, endpoint, context);
       return [
         essenceOf(one.type),
         streams && one.way !== "lines"
@@ -120,8 +124,8 @@ function serializerOf(
   return `${module.runtime("downloads/download", "download")}(${[declared, ...(data === undefined ? [] : [data])].join(", ").replace(/^undefined$/, "")})`;
 }
 
-function responseSpec(response: Response, endpoint: Endpoint, wiring: Wiring): string {
-  const { project, resource, checks, module } = wiring;
+function responseSpec(response: Response, endpoint: Endpoint, context: ResourceContext): string {
+  const { project, resource, validators, module } = context;
   const { status, body, headers, media } = response;
   const hint = `${endpoint.name} ${status === String(endpoint.status) ? "response" : status}`;
   const members: string[] = [];
@@ -129,25 +133,29 @@ function responseSpec(response: Response, endpoint: Endpoint, wiring: Wiring): s
   if (typeof body !== "string")
     members.push(
       ...(media
-        ? [`serialize: ${serializerOf(media, body, hint, endpoint, wiring)}`]
-        : stepsOf(body, hint, writesJson(resource), wiring)),
+        ? [`serialize: ${serializerOf(media, body, hint, endpoint, context)}`]
+        : stepsOf(body, hint, writesJson(resource), context)),
     );
   if (headers.length > 0 && isInSomeMode(project, "checksResponses")) {
     const step =
-      wiring.headerSteps.get(headers) ??
-      rootStep(headersSchema(response, endpoint), `${hint} headers`, checks.body(module, "copy"));
-    wiring.headerSteps.set(headers, step);
+      context.headerSteps.get(headers) ??
+      rootStep(
+        headersSchema(response, endpoint),
+        `${hint} headers`,
+        validators.body(module, "copy"),
+      );
+    context.headerSteps.set(headers, step);
     members.push(`headers: ${step}`);
   }
   return objectLiteral(members);
 }
 
 /** The `responses` of an endpoint. */
-export function responsesOf(endpoint: Endpoint, wiring: Wiring): string {
+export function responsesOf(endpoint: Endpoint, context: ResourceContext): string {
   return objectLiteral(
     endpoint.responses.map((response) => {
       const key = /^\d+$/.test(response.status) ? response.status : valueKey(response.status);
-      return `${key}: ${responseSpec(response, endpoint, wiring)}`;
+      return `${key}: ${responseSpec(response, endpoint, context)}`;
     }),
   );
 }

@@ -1,4 +1,4 @@
-import { FIXED_NAMES, type Checks } from "../code/validators/writer.ts";
+import { FIXED_NAMES, type ValidatorWriter } from "../code/validators/writer.ts";
 import { rootStep } from "../code/validators/values.ts";
 import { literal, objectLiteral } from "../code/escape.ts";
 import { Module } from "../code/module.ts";
@@ -29,13 +29,13 @@ export function writesJson({ wrapper, formatter }: Style): boolean {
 /** Expressions for wrappers and formatters. A user's own are put together in a file of their own. */
 export class Styles {
   private readonly project: Project;
-  private readonly checks: Checks;
+  private readonly validators: ValidatorWriter;
   private readonly module: Module;
   private readonly names = new Map<UserWrapper | UserFormatter, string>();
 
-  constructor(project: Project, checks: Checks) {
+  constructor(project: Project, validators: ValidatorWriter) {
     this.project = project;
-    this.checks = checks;
+    this.validators = validators;
     this.module = new Module(PATHS.styles, project, FIXED_NAMES);
   }
 
@@ -80,7 +80,7 @@ export class Styles {
   }
 
   private userWrapper(wrapper: UserWrapper): string {
-    const body = this.checks.body(this.module, "copy");
+    const body = this.validators.body(this.module, "copy");
     const shapes = (["success", "clientError", "serverError"] as const).map(
       (part) => `${part}: ${rootStep(wrapper[part], `${wrapper.name} ${part}`, body)}`,
     );

@@ -99,12 +99,12 @@ function contextMembers(endpoint: Endpoint, types: NamedTypes, module: Module): 
   return members.map((member) => `readonly ${member};\n`).join("");
 }
 
-/** Writes the types of a resource's endpoints, and notes their names in `found`. */
+/** Writes the types of a resource's endpoints, and notes their names in `typesByEndpoint`. */
 export function resourceTypes(
   resource: Resource,
   project: Project,
   types: NamedTypes,
-  found: Map<Endpoint, EndpointTypes>,
+  typesByEndpoint: Map<Endpoint, EndpointTypes>,
 ): Output {
   const module = new Module(PATHS.resourceTypes(resource.key), project);
 
@@ -117,7 +117,7 @@ export function resourceTypes(
     );
     if (!endpoint.raw)
       module.declare(`export type ${result} = ${resultType(endpoint, types, module)};`);
-    found.set(endpoint, { resource, context, result });
+    typesByEndpoint.set(endpoint, { resource, context, result });
   }
   return module.output(resourceSources(resource));
 }

@@ -1,5 +1,5 @@
 import { typeKey } from "../code/escape.ts";
-import { Late, type Setting, type Settings } from "../../spec/env-reference.ts";
+import { EnvReference, type Setting, type Settings } from "../../spec/env-reference.ts";
 import { unionOf } from "../code/types/type-text.ts";
 import { fieldOf, isList, isMapping } from "../../model/settings.ts";
 
@@ -19,7 +19,7 @@ export function typeOfValues(values: readonly (Setting | undefined)[]): string {
   );
   return unionOf([
     ...scalars.map((value) =>
-      value instanceof Late ? "string" : value === null ? "null" : typeof value,
+      value instanceof EnvReference ? "string" : value === null ? "null" : typeof value,
     ),
     ...(lists.length > 0
       ? [`readonly (${lists.flat().length > 0 ? typeOfValues(lists.flat()) : "unknown"})[]`]

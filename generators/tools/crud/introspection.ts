@@ -11,7 +11,7 @@ import {
   type Table,
 } from "./table.ts";
 
-export interface FoundColumn {
+export interface IntrospectedColumn {
   readonly name: string;
   /** As it is declared, such as `varchar(20)`. */
   readonly type: string;
@@ -25,11 +25,11 @@ export interface FoundColumn {
   readonly isWide?: boolean;
 }
 
-export interface FoundTable {
+export interface IntrospectedTable {
   readonly engine: EngineName;
   readonly name: string;
   readonly isView: boolean;
-  readonly columns: readonly FoundColumn[];
+  readonly columns: readonly IntrospectedColumn[];
   readonly primary: readonly string[];
   readonly uniques: readonly (readonly string[])[];
 }
@@ -75,12 +75,12 @@ function defaultOf(sql: string | null, kind: Kind): Column["default"] {
 }
 
 function columnOf(
-  found: FoundColumn,
+  introspected: IntrospectedColumn,
   engine: EngineName,
   isOwn: (table: string) => boolean,
 ): Column | undefined {
-  const { name, made, values, references, isWide } = found;
-  const type = found.type.toLowerCase();
+  const { name, made, values, references, isWide } = introspected;
+  const type = introspected.type.toLowerCase();
   // SQLite compares a UUID as text, in whatever case it is stored.
   const isText = values ?? (engine === "sqlite" && type === "uuid");
   const kind = isText
@@ -95,9 +95,9 @@ function columnOf(
   return {
     name,
     kind,
-    nullable: found.nullable || made === "computed",
+    nullable: introspected.nullable || made === "computed",
     made: made ?? undefined,
-    default: made ? undefined : defaultOf(found.default, kind),
+    default: made ? undefined : defaultOf(introspected.default, kind),
     // SQLite does not keep to a declared length, so its rows may not.
     maxLength: kind === "string" && engine === "postgres" ? Number(size) : undefined,
     bits: kind === "bigint" && !isWide ? 64 : narrow,
@@ -108,7 +108,7 @@ function columnOf(
   };
 }
 
-/** A key is in each answer, so it cannot be optional: the database gives it, or else the caller must. */
+/** A key is in each response, so it cannot be optional: the database gives it, or else the caller must. */
 function asKey(column: Column): Column {
   const { default: fallback } = column;
   if (!fallback || "value" in fallback) return { ...column, nullable: false };
@@ -120,26 +120,26 @@ function asKey(column: Column): Column {
 }
 
 /** `left` are the columns whose types the API cannot carry. */
-export function tableOfFound(
-  found: FoundTable,
+export function tableOfIntrospected(
+  introspected: IntrospectedTable,
   isReadOnly: boolean,
   isOwn: (table: string) => boolean,
   problems: Problems,
-): { table: Table; left: FoundColumn[] } | undefined {
+): { table: Table; left: IntrospectedColumn[] } | undefined {
   const refuse = (message: string): undefined =>
-    problems.add("unsupported", "--from-table", `${quoted(found.name)} ${message}`);
-  const [known, left]: [Column[], FoundColumn[]] = [[], []];
-  for (const one of found.columns) {
-    const column = columnOf(one, found.engine, isOwn);
+    problems.add("unsupported", "--from-table", `${quoted(introspected.name)} ${message}`);
+  const [known, left]: [Column[], IntrospectedColumn[]] = [[], []];
+  for (const one of introspected.columns) {
+    const column = columnOf(one, introspected.engine, isOwn);
     if (column) known.push(column);
     else left.push(one);
   }
   if (
-    isAmbiguous(found.name.replace(".", "_")) ||
-    (found.engine === "sqlite" && found.name.includes("."))
+    isAmbiguous(introspected.name.replace(".", "_")) ||
+    (introspected.engine === "sqlite" && introspected.name.includes("."))
   )
     return refuse("has a name that Kysely would misread. Use a view of it.");
-  if (found.isView && !isReadOnly) return refuse("is a view. Add --read-only.");
+  if (introspected.isView && !isReadOnly) return refuse("is a view. Add --read-only.");
   const needed = left.find(
     ({ nullable, made, default: fallback }) => !nullable && !made && fallback === null,
   );
@@ -160,19 +160,19 @@ export function tableOfFound(
   const isFilled = (name: string): boolean =>
     known.some((column) => column.name === name && !column.nullable);
   const key = [
-    found.primary,
-    ...found.uniques.filter((set) => set.every(isFilled)),
-    found.isView ? ["id"] : [],
+    introspected.primary,
+    ...introspected.uniques.filter((set) => set.every(isFilled)),
+    introspected.isView ? ["id"] : [],
   ].find((set) => set.length > 0 && set.every(serves));
   if (!key)
     return refuse(
-      found.isView
+      introspected.isView
         ? 'needs a column "id" that tells its rows apart.'
         : "needs a primary key, or a unique column that is never null, that can stand in a URL: with a plain name, and neither a secret nor a time that is finer than a millisecond.",
     );
 
   const columns = known.map((column) => (key.includes(column.name) ? asKey(column) : column));
-  const uniques = [found.primary, ...found.uniques].filter(
+  const uniques = [introspected.primary, ...introspected.uniques].filter(
     (set) =>
       set.length > 0 &&
       set.join() !== key.join() &&
@@ -180,7 +180,7 @@ export function tableOfFound(
   );
   return {
     table: {
-      name: found.name,
+      name: introspected.name,
       columns,
       key: key.flatMap((name) => columns.filter((column) => column.name === name)),
       uniques,

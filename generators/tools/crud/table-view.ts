@@ -68,7 +68,7 @@ function nameFor({ name }: Table, columns: readonly string[], ending: string): s
   );
 }
 
-/** The statements that create a table, on a `db`. One that was found may exist already. */
+/** The statements that create a table, on a `db`. An introspected one may exist already. */
 export function creationOf(table: Table): string[] {
   const key = table.key.map(({ name }) => name);
   const steps = [

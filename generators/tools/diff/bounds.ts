@@ -28,7 +28,7 @@ export function effectOf(hasLost: boolean, hasGained: boolean): Effect {
 
 type Size = number | bigint;
 
-function told(key: string, old: unknown, now: unknown, effect: Effect): Difference[] {
+function describeChange(key: string, old: unknown, now: unknown, effect: Effect): Difference[] {
   const [before, after] = [old, now].map((value) => [value].flat().join(", "));
   if (effect === "none") return [];
   const message =
@@ -49,7 +49,7 @@ function limit<T>(
 ): Difference[] {
   const takesAll = (one: T | undefined, other: T | undefined): boolean =>
     one === undefined || (other !== undefined && covers(one, other));
-  return told(key, old, now, effectOf(!takesAll(now, old), !takesAll(old, now)));
+  return describeChange(key, old, now, effectOf(!takesAll(now, old), !takesAll(old, now)));
 }
 
 const least = (key: string, old: Size | undefined, now: Size | undefined): Difference[] =>
@@ -102,7 +102,7 @@ function numberDifferences(old: NumberSchema, now: NumberSchema): Difference[] {
   const [before, after] = [old, now].map(({ format }) => (format === "int32" ? format : undefined));
   // Each side of the range covers its exclusive keyword too.
   const differences: ByKeyword<"number", Difference[], "exclusiveMinimum" | "exclusiveMaximum"> = {
-    bigint: told(
+    bigint: describeChange(
       "the type",
       old.kind,
       now.kind,
@@ -166,7 +166,7 @@ function arrayDifferences(old: ArraySchema, now: ArraySchema, view: View): Diffe
     minItems: least("minItems", old.minItems, now.minItems),
     maxItems: most("maxItems", old.maxItems, now.maxItems),
     uniqueItems: limit("uniqueItems", old.uniqueItems || undefined, now.uniqueItems || undefined),
-    lax: told("lax", wasLax, isLax, effectOf(!!wasLax && !isLax, !!isLax && !wasLax)),
+    lax: describeChange("lax", wasLax, isLax, effectOf(!!wasLax && !isLax, !!isLax && !wasLax)),
   };
   return Object.values(differences).flat();
 }

@@ -89,8 +89,8 @@ class EndpointComparison {
   }
 
   /** A tighter request breaks callers, and so does a looser response. */
-  private judge(view: View, part: string, found: readonly (Difference | Finding)[]): void {
-    for (const one of found)
+  private judge(view: View, part: string, differences: readonly (Difference | Finding)[]): void {
+    for (const one of differences)
       this.add(
         one.effect === "both" || one.effect === (view === "input" ? "tighter" : "looser"),
         part,

@@ -11,7 +11,7 @@ import {
   isRequired,
   propertiesIn,
   resolve,
-  said,
+  keywordOf,
   takesNull,
   valuesOf,
 } from "../../model/usage.ts";
@@ -63,7 +63,7 @@ function valuesIn(schema: Schema): readonly Json[] {
 }
 
 /** How alike two members of unions are. Below 0, a tag tells them apart. */
-function likeness(one: Schema, other: Schema): number {
+function similarity(one: Schema, other: Schema): number {
   if (one.kind === "array" && other.kind === "array")
     return Number(familyOf(resolve(one.items)) === familyOf(resolve(other.items)));
   if (one.kind !== "object" || other.kind !== "object")
@@ -84,7 +84,7 @@ function likeness(one: Schema, other: Schema): number {
 }
 
 function mayOverlap(one: Schema, other: Schema): boolean {
-  return familyOf(one) === familyOf(other) && likeness(one, other) >= 0;
+  return familyOf(one) === familyOf(other) && similarity(one, other) >= 0;
 }
 
 function describe(schema: Schema): string {
@@ -192,7 +192,7 @@ export class SchemaComparer {
     const partnerOf = (one: Schema, others: readonly Schema[]): Schema | undefined => {
       const alike = others.filter((other) => familyOf(other) === familyOf(one));
       if (olds.length === 1 && nows.length === 1) return alike[0];
-      const scores = alike.map((other) => likeness(one, other));
+      const scores = alike.map((other) => similarity(one, other));
       const best = Math.max(0, ...scores);
       // Of equals, the one at the same place is meant.
       const twin = others[(others === olds ? nows : olds).indexOf(one)];
@@ -284,32 +284,32 @@ export class SchemaComparer {
     old: Pick<Property, "schema" | "equalTo">,
     now: Pick<Property, "schema" | "equalTo">,
   ): Difference[] {
-    const found: Difference[] = [];
+    const differences: Difference[] = [];
     const [had, has] = [old, now].map(({ schema }) =>
       this.view === "input" ? isRequired(schema) : isPresent(schema),
     );
     if (had !== has)
-      found.push({
+      differences.push({
         effect: has ? "tighter" : "looser",
         message: has ? "is now required" : "is now optional",
       });
     const [before, after] = [old, now].map(({ schema }) => defaultOf(schema));
     if (had === has && this.view === "input" && toJson([before]) !== toJson([after]))
-      found.push({
+      differences.push({
         effect: "none",
         message:
           after === undefined ? "no longer has a default" : `now has the default ${toJson(after)}`,
       });
     if (old.equalTo !== now.equalTo)
-      found.push({
+      differences.push({
         effect: effectOf(now.equalTo !== undefined, old.equalTo !== undefined),
         message:
           now.equalTo === undefined
             ? `need no longer equal ${old.equalTo}`
             : `must now equal ${now.equalTo}`,
       });
-    if (said(now.schema, "deprecated") && !said(old.schema, "deprecated"))
-      found.push({ effect: "none", message: "is now deprecated" });
-    return found;
+    if (keywordOf(now.schema, "deprecated") && !keywordOf(old.schema, "deprecated"))
+      differences.push({ effect: "none", message: "is now deprecated" });
+    return differences;
   }
 }

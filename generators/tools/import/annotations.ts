@@ -1,7 +1,14 @@
 import { toJson } from "../../../runtime/validation/json-text.ts";
 import { isJsonObject, isList, type Json } from "../../spec/tree.ts";
-import { entriesOf, pointerTo, textAt, type Document, type Found, type Spec } from "./document.ts";
-import { saidBy, type Union } from "./parts.ts";
+import {
+  entriesOf,
+  pointerTo,
+  textAt,
+  type Document,
+  type DocumentNode,
+  type Spec,
+} from "./document.ts";
+import { keywordValues, type Union } from "./parts.ts";
 
 /** A value, and where the document has it. */
 export interface Literal {
@@ -10,7 +17,7 @@ export interface Literal {
 }
 
 /** The first example of a schema, a parameter or a media type. */
-export function exampleOf(holder: Found, document: Document): Literal | undefined {
+export function exampleOf(holder: DocumentNode, document: Document): Literal | undefined {
   const { example, examples } = holder.value;
   const listed = isList(examples)
     ? examples.map((value, index) => ({ value, pointer: pointerTo(holder, "examples", index) }))
@@ -42,12 +49,13 @@ export function legendOf({ members }: Union): string[] {
 
 /** The last part has the last word. `origins` is told where the default and the example stand. */
 export function annotationsOf(
-  parts: readonly Found[],
+  parts: readonly DocumentNode[],
   document: Document,
 ): { keys: Spec; origins: Record<string, string | undefined> } {
   const text = (key: string): string | undefined =>
     parts.map((part) => textAt(part, key)).findLast(Boolean);
-  const flag = (key: string): true | undefined => saidBy(parts, key).includes(true) || undefined;
+  const flag = (key: string): true | undefined =>
+    keywordValues(parts, key).includes(true) || undefined;
   const defaulted = parts.findLast(({ value }) => value["default"] !== undefined);
   const example = parts.map((part) => exampleOf(part, document)).findLast(Boolean);
   return {

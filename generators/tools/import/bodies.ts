@@ -9,10 +9,10 @@ import {
 } from "../../model/media.ts";
 import type { Json } from "../../spec/tree.ts";
 import { fieldsOf } from "./containers.ts";
-import { child, entriesOf, pointerTo, textAt, type Found, type Spec } from "./document.ts";
+import { child, entriesOf, pointerTo, textAt, type DocumentNode, type Spec } from "./document.ts";
 import { Names } from "./names.ts";
 import { annotated } from "./parameters.ts";
-import { saidBy, typesOf, unionsIn } from "./parts.ts";
+import { keywordValues, typesOf, unionsIn } from "./parts.ts";
 import type { SchemaImporter } from "./schemas.ts";
 
 /** A body as an endpoint writes it: one schema and its types, or a schema for each type. */
@@ -35,7 +35,7 @@ export class BodyImporter {
   }
 
   /** `keys` go onto each schema. */
-  content(holder: Found, isRequest: boolean, keys: Spec = {}): Content | undefined {
+  content(holder: DocumentNode, isRequest: boolean, keys: Spec = {}): Content | undefined {
     const typed = new Map<string, [string, Spec]>();
     for (const [written, media] of entriesOf(holder, "content")) {
       const [type, spec] = this.media(written, media, isRequest);
@@ -56,20 +56,20 @@ export class BodyImporter {
     return { schema: first[1], types: isImplied ? undefined : types.length > 1 ? types : types[0] };
   }
 
-  private isBinary(schemas: readonly Found[]): boolean {
+  private isBinary(schemas: readonly DocumentNode[]): boolean {
     const parts = this.schemas.parts.of(schemas);
     const isText = typesOf(parts)?.every((type) => type === "string") ?? true;
-    const marks = [...saidBy(parts, "format"), ...saidBy(parts, "contentEncoding")];
+    const marks = [...keywordValues(parts, "format"), ...keywordValues(parts, "contentEncoding")];
     return (
-      saidBy(parts, "type").includes("file") ||
+      keywordValues(parts, "type").includes("file") ||
       (isText &&
         (marks.includes("binary") ||
-          (saidBy(parts, "contentMediaType").length > 0 && marks.length === 0)))
+          (keywordValues(parts, "contentMediaType").length > 0 && marks.length === 0)))
     );
   }
 
   /** A part that makes files of the binary fields of a form. */
-  private filesOf(schema: Found): Found[] {
+  private filesOf(schema: DocumentNode): DocumentNode[] {
     const { parts } = this.schemas;
     const own = parts.of([schema]);
     const files = [...fieldsOf(own)].flatMap(([name, field]): [string, Spec][] => {
@@ -92,7 +92,7 @@ export class BodyImporter {
       : [];
   }
 
-  private media(written: string, media: Found, isRequest: boolean): [string, Spec] {
+  private media(written: string, media: DocumentNode, isRequest: boolean): [string, Spec] {
     const { document, parts } = this.schemas;
     const schema = child(media, "schema");
     const own = parts.of(schema ? [schema] : []);
@@ -163,7 +163,7 @@ export class BodyImporter {
     return [type, plain("file")];
   }
 
-  private formatterFor(essence: string, media: Found): void {
+  private formatterFor(essence: string, media: DocumentNode): void {
     const name =
       this.formatters.get(essence) ??
       this.names.claim(

@@ -2,16 +2,24 @@
 
 import { defined } from "../../emit/openapi/schemas.ts";
 import { isJsonObject, isList, type Json } from "../../spec/tree.ts";
-import { child, entriesOf, itemsOf, pointerTo, textAt, type Found, type Spec } from "./document.ts";
+import {
+  child,
+  entriesOf,
+  itemsOf,
+  pointerTo,
+  textAt,
+  type DocumentNode,
+  type Spec,
+} from "./document.ts";
 import type { Operation } from "./routes.ts";
 import type { SchemaImporter } from "./schemas.ts";
 
-function texts(holder: Found | undefined, ...keys: string[]): Spec | undefined {
+function texts(holder: DocumentNode | undefined, ...keys: string[]): Spec | undefined {
   const own = defined(Object.fromEntries(keys.map((key) => [key, textAt(holder, key)])));
   return Object.keys(own).length > 0 ? own : undefined;
 }
 
-export function infoOf(root: Found): Spec {
+export function infoOf(root: DocumentNode): Spec {
   const info = child(root, "info");
   const license = child(info, "license");
   return {
@@ -58,7 +66,7 @@ export function extraOf(
 ): Spec | undefined {
   const { document } = importer;
   const { root } = document;
-  const outgoing = (holder: Found, key: string): Json | undefined => {
+  const outgoing = (holder: DocumentNode, key: string): Json | undefined => {
     if (entriesOf(holder, key).length === 0) return undefined;
     document.note(
       "not-enforced",

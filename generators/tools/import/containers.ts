@@ -7,15 +7,19 @@ import {
   itemsOf,
   pointerTo,
   textsIn,
-  type Found,
+  type DocumentNode,
   type Spec,
 } from "./document.ts";
-import { saidBy, typesOf, unionsIn } from "./parts.ts";
+import { keywordValues, typesOf, unionsIn } from "./parts.ts";
 import { counts } from "./scalars.ts";
 import type { SchemaConverter } from "./converter.ts";
 
 /** Each item may be any of the tuple's, and how many there are is still checked. */
-function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaConverter): Spec {
+function tupleKeys(
+  tuple: DocumentNode,
+  parts: readonly DocumentNode[],
+  importer: SchemaConverter,
+): Spec {
   const [key, restKey] = isList(tuple.value["items"])
     ? ["items", "additionalItems"]
     : ["prefixItems", "items"];
@@ -42,8 +46,8 @@ function tupleKeys(tuple: Found, parts: readonly Found[], importer: SchemaConver
   };
 }
 
-export function arrayKeys(parts: readonly Found[], importer: SchemaConverter): Spec {
-  const uniqueItems = saidBy(parts, "uniqueItems").includes(true) || undefined;
+export function arrayKeys(parts: readonly DocumentNode[], importer: SchemaConverter): Spec {
+  const uniqueItems = keywordValues(parts, "uniqueItems").includes(true) || undefined;
   const tuple = parts.find(({ value }) => isList(value["prefixItems"]) || isList(value["items"]));
   if (tuple) return { ...tupleKeys(tuple, parts, importer), uniqueItems };
   const items = parts.flatMap((part) => child(part, "items") ?? []);
@@ -55,42 +59,42 @@ export function arrayKeys(parts: readonly Found[], importer: SchemaConverter): S
 }
 
 export interface Field {
-  readonly schemas: Found[];
+  readonly schemas: DocumentNode[];
   required: boolean;
 }
 
-export function fieldsOf(parts: readonly Found[]): Map<string, Field> {
+export function fieldsOf(parts: readonly DocumentNode[]): Map<string, Field> {
   const fields = new Map<string, Field>();
   const named = (name: string): Field =>
     fields.get(name) ?? (fields.set(name, { schemas: [], required: false }), named(name));
   for (const [name, schema] of parts.flatMap((part) => entriesOf(part, "properties")))
     named(name).schemas.push(schema);
-  for (const name of saidBy(parts, "required").filter(isList).flatMap(textsIn))
+  for (const name of keywordValues(parts, "required").filter(isList).flatMap(textsIn))
     named(name).required = true;
   return fields;
 }
 
-function closerIn(parts: readonly Found[]): Found | undefined {
+function closingPartIn(parts: readonly DocumentNode[]): DocumentNode | undefined {
   return parts.find(
     ({ value }) =>
       value["additionalProperties"] === false || value["unevaluatedProperties"] === false,
   );
 }
 
-function restsIn(parts: readonly Found[]): Found[] {
+function restsIn(parts: readonly DocumentNode[]): DocumentNode[] {
   return parts.flatMap(
     (part) => child(part, "additionalProperties") ?? child(part, "unevaluatedProperties") ?? [],
   );
 }
 
 function undeclaredKeys(
-  parts: readonly Found[],
+  parts: readonly DocumentNode[],
   fields: ReadonlyMap<string, Field>,
   importer: SchemaConverter,
 ): Spec {
   const { document } = importer;
   const patterned = parts.find((part) => entriesOf(part, "patternProperties").length > 0);
-  const closer = closerIn(parts);
+  const closer = closingPartIn(parts);
   if (patterned) {
     document.note(
       "not-enforced",
@@ -129,19 +133,19 @@ function undeclaredKeys(
 
 /** The named schemas that `extends` can build on, each with its fields. */
 function extensible(
-  bases: readonly Found[],
+  bases: readonly DocumentNode[],
   fields: ReadonlyMap<string, Field>,
   importer: SchemaConverter,
-): [Found, Map<string, Field>][] {
+): [DocumentNode, Map<string, Field>][] {
   const taken = new Set<string>();
-  return bases.flatMap((base): [Found, Map<string, Field>][] => {
+  return bases.flatMap((base): [DocumentNode, Map<string, Field>][] => {
     const parts = importer.parts.of([base]);
     const own = fieldsOf(parts);
     const isPlain =
       (typesOf(parts)?.join() ?? "object") === "object" &&
       unionsIn(parts).length === 0 &&
       !importer.parts.valuesOf(parts) &&
-      (restsIn(parts).length === 0 || closerIn(parts));
+      (restsIn(parts).length === 0 || closingPartIn(parts));
     const lends = [...own].some(
       ([name, { schemas }]) =>
         schemas.length > 0 && schemas.length === fields.get(name)?.schemas.length,
@@ -149,7 +153,7 @@ function extensible(
     if (
       !isPlain ||
       !lends ||
-      saidBy(parts, "patternProperties").length > 0 ||
+      keywordValues(parts, "patternProperties").length > 0 ||
       [...own.keys()].some((name) => taken.has(name))
     )
       return [];
@@ -160,8 +164,8 @@ function extensible(
 
 /** `bases` are the named schemas among the parts. */
 export function objectKeys(
-  parts: readonly Found[],
-  bases: readonly Found[],
+  parts: readonly DocumentNode[],
+  bases: readonly DocumentNode[],
   importer: SchemaConverter,
 ): Spec {
   const fields = fieldsOf(parts);
@@ -173,11 +177,11 @@ export function objectKeys(
     if (old?.schemas.length === schemas.length && old.required === required) return [];
     if (
       old?.schemas.length === schemas.length &&
-      saidBy(importer.parts.of(schemas), "default").length === 0
+      keywordValues(importer.parts.of(schemas), "default").length === 0
     )
       return [[name, { required }]];
     if (old) omit.push(name);
-    const own = schemas.length > 0 || closerIn(parts) ? schemas : restsIn(parts);
+    const own = schemas.length > 0 || closingPartIn(parts) ? schemas : restsIn(parts);
     return [
       [
         name,

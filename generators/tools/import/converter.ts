@@ -1,9 +1,9 @@
-import type { Document, Found, Spec } from "./document.ts";
+import type { Document, DocumentNode, Spec } from "./document.ts";
 import type { Parts } from "./parts.ts";
 
 /** What holds for a member of a union, beside its own keywords. */
-export interface Setting {
-  readonly around: readonly Found[];
+export interface UnionContext {
+  readonly around: readonly DocumentNode[];
   /** The unions in which a member has been chosen. */
   readonly settled: ReadonlySet<string>;
   /** How many members those have between them. */
@@ -16,8 +16,8 @@ export interface Setting {
 export interface SchemaConverter {
   readonly document: Document;
   readonly parts: Parts;
-  convert(schemas: readonly Found[], setting?: Setting): Spec;
-  member(schemas: readonly Found[], required: boolean, pointer: string): Spec;
-  nameOf(schema: Found): string | undefined;
-  unionOf(word: string, members: readonly Spec[], holder: Found): Spec;
+  convert(schemas: readonly DocumentNode[], setting?: UnionContext): Spec;
+  member(schemas: readonly DocumentNode[], required: boolean, pointer: string): Spec;
+  nameOf(schema: DocumentNode): string | undefined;
+  unionOf(word: string, members: readonly Spec[], holder: DocumentNode): Spec;
 }

@@ -4,7 +4,7 @@ import { isJsonObject, isList, type Json, type JsonObject } from "../../spec/tre
 import { splitRef, tokensOf, UNRESOLVED } from "./sources.ts";
 
 /** An object of the document, and the way to it. */
-export interface Found {
+export interface DocumentNode {
   readonly value: JsonObject;
   readonly pointer: string;
 }
@@ -28,7 +28,7 @@ export interface Note {
 }
 
 export function pointerTo(
-  { pointer }: Pick<Found, "pointer">,
+  { pointer }: Pick<DocumentNode, "pointer">,
   ...keys: readonly (string | number)[]
 ): string {
   return (
@@ -37,28 +37,28 @@ export function pointerTo(
   );
 }
 
-function found(value: Json | undefined, pointer: string): Found | undefined {
+function nodeOf(value: Json | undefined, pointer: string): DocumentNode | undefined {
   // The two boolean schemas.
   if (typeof value === "boolean") return { value: value ? {} : { not: {} }, pointer };
   return isJsonObject(value) ? { value, pointer } : undefined;
 }
 
-export function child(holder: Found | undefined, key: string): Found | undefined {
+export function child(holder: DocumentNode | undefined, key: string): DocumentNode | undefined {
   return holder && Object.hasOwn(holder.value, key)
-    ? found(holder.value[key], pointerTo(holder, key))
+    ? nodeOf(holder.value[key], pointerTo(holder, key))
     : undefined;
 }
 
 /** The objects of a list. */
-export function itemsOf(holder: Found, key: string): Found[] {
+export function itemsOf(holder: DocumentNode, key: string): DocumentNode[] {
   const list = holder.value[key];
   return isList(list)
-    ? list.flatMap((item, index) => found(item, pointerTo(holder, key, index)) ?? [])
+    ? list.flatMap((item, index) => nodeOf(item, pointerTo(holder, key, index)) ?? [])
     : [];
 }
 
 /** The objects of a mapping. A key with nothing after it has an empty one. */
-export function entriesOf(holder: Found | undefined, key: string): [string, Found][] {
+export function entriesOf(holder: DocumentNode | undefined, key: string): [string, DocumentNode][] {
   const map = child(holder, key);
   return map
     ? Object.keys(map.value).map((name) => [
@@ -68,7 +68,7 @@ export function entriesOf(holder: Found | undefined, key: string): [string, Foun
     : [];
 }
 
-export function textAt(holder: Found | undefined, key: string): string | undefined {
+export function textAt(holder: DocumentNode | undefined, key: string): string | undefined {
   const value = holder?.value[key];
   return (
     (typeof value === "string" ? value.trim() : typeof value === "number" ? String(value) : "") ||
@@ -81,7 +81,7 @@ export function textsIn(value: Json | undefined): string[] {
 }
 
 export class Document {
-  readonly root: Found;
+  readonly root: DocumentNode;
   /** It is OpenAPI 3.0, or was Swagger. */
   readonly isOld: boolean;
   private readonly noted = new Map<string, Note>();
@@ -119,7 +119,7 @@ export class Document {
   }
 
   /** Tallies the keys of an object that are for tools and readers, and that a spec has no place for. */
-  passOver(holder: Found, ...keys: readonly string[]): void {
+  passOver(holder: DocumentNode, ...keys: readonly string[]): void {
     for (const key of Object.keys(holder.value)) {
       if (keys.includes(key))
         this.tally("not-imported", pointerTo(holder, key), `A spec has no "${key}".`);
@@ -129,7 +129,7 @@ export class Document {
   }
 
   /** What the `$ref` of an object leads to, if it has one. */
-  target(holder: Found): Found | undefined {
+  target(holder: DocumentNode): DocumentNode | undefined {
     const broken = textAt(holder, UNRESOLVED);
     if (broken !== undefined) {
       const why = /^(?:\w+:|\/\/)/.test(broken)
@@ -149,7 +149,7 @@ export class Document {
         ? (value as JsonObject)[token]
         : undefined;
     return (
-      found(tokensOf(pointer).reduce(step, this.root.value), pointer) ??
+      nodeOf(tokensOf(pointer).reduce(step, this.root.value), pointer) ??
       this.note(
         "not-enforced",
         pointerTo(holder, "$ref"),
@@ -159,7 +159,7 @@ export class Document {
   }
 
   /** An object that is no schema, with its references followed. What stands beside one wins. */
-  resolved(holder: Found, hops = 0): Found {
+  resolved(holder: DocumentNode, hops = 0): DocumentNode {
     const target = hops < 50 ? this.target(holder) : undefined;
     if (!target) return holder;
     const { value, pointer } = this.resolved(target, hops + 1);

@@ -1,7 +1,7 @@
 import { phraseOf } from "../../../runtime/core/errors.ts";
 import { defined } from "../../emit/openapi/schemas.ts";
 import type { BodyImporter } from "./bodies.ts";
-import { child, entriesOf, textAt, type Found, type Spec } from "./document.ts";
+import { child, entriesOf, textAt, type DocumentNode, type Spec } from "./document.ts";
 import type { Group } from "./layout.ts";
 import { Names } from "./names.ts";
 import { headersOf, parametersOf } from "./parameters.ts";
@@ -67,7 +67,7 @@ export class EndpointImporter {
     return { request_content_type: content?.types, request: content?.schema };
   }
 
-  private response(status: string, written: Found): Spec {
+  private response(status: string, written: DocumentNode): Spec {
     const { document } = this.schemas;
     const response = document.resolved(written);
     const description = textAt(response, "description");

@@ -51,13 +51,17 @@ function resourceSpec(group: Group, endpoints: EndpointImporter, security: Secur
   };
 }
 
-function addNamesIn(value: Json | undefined, importer: SchemaImporter, found: Set<string>): void {
-  if (isList(value)) value.forEach((item) => addNamesIn(item, importer, found));
+function addNamesIn(
+  value: Json | undefined,
+  importer: SchemaImporter,
+  collected: Set<string>,
+): void {
+  if (isList(value)) value.forEach((item) => addNamesIn(item, importer, collected));
   if (!isJsonObject(value)) return;
   const names = importer.origins.has(value) ? [value["type"], value["extends"]].flat() : [];
   for (const name of names)
-    if (typeof name === "string" && importer.named.has(name)) found.add(name);
-  for (const field of Object.values(value)) addNamesIn(field, importer, found);
+    if (typeof name === "string" && importer.named.has(name)) collected.add(name);
+  for (const field of Object.values(value)) addNamesIn(field, importer, collected);
 }
 
 /** A schema that only one resource uses lies in a file of that name. */
@@ -88,7 +92,7 @@ export function inMemory(files: readonly NewFile[]): ProjectFiles {
   };
 }
 
-function settled(
+function repairUntilValid(
   config: Spec,
   resources: ReadonlyMap<string, Spec>,
   importer: SchemaImporter,
@@ -113,10 +117,10 @@ function settled(
         ),
       };
     });
-    const found = new Problems();
-    const spec = loadSpec(inMemory(files), found);
-    if (spec) buildProject(spec, found);
-    const faults = found.all.filter(
+    const specProblems = new Problems();
+    const spec = loadSpec(inMemory(files), specProblems);
+    if (spec) buildProject(spec, specProblems);
+    const faults = specProblems.all.filter(
       (problem) => isError(problem) || ["unknown-format", "slow-pattern"].includes(problem.code),
     );
     if (faults.length === 0) return files;
@@ -195,7 +199,7 @@ export async function importDocument(
     },
   };
   schemas.finish();
-  const files = settled(config, resources, schemas, problems, progress);
+  const files = repairUntilValid(config, resources, schemas, problems, progress);
   const { notes } = document;
   for (const { code, pointer, message } of notes)
     problems.add(code, sources.placeOf(path, pointer), message);

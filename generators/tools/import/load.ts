@@ -5,7 +5,7 @@ import type { ParserOptions } from "@apidevtools/json-schema-ref-parser";
 import { quoted, type Problems } from "../../spec/problems.ts";
 import { isJsonObject, valueAt, type JsonObject } from "../../spec/tree.ts";
 import { Document } from "./document.ts";
-import { mendSlips } from "./typo-repair.ts";
+import { repairTypos } from "./typo-repair.ts";
 import type { Sources } from "./sources.ts";
 
 /** The bundler is given the files that have been read, and no way to reach anything else. */
@@ -80,11 +80,11 @@ export async function loadDocument(
     const document =
       sources.paths.length > 1 ? await bundled(path, sources) : sources.valueOf(path);
     if (!isJsonObject(document)) return undefined;
-    const slips = mendSlips(document);
+    const typos = repairTypos(document);
     const read = new Document(
       mark.text.startsWith("2") ? await upgraded(document) : { ...document, openapi: mark.text },
     );
-    for (const { code, pointer, message } of slips) read.tally(code, pointer, message);
+    for (const { code, pointer, message } of typos) read.tally(code, pointer, message);
     return read;
   } catch (error) {
     const [cause] = (error instanceof Error ? error.message : String(error)).split("\n");

@@ -1,13 +1,21 @@
 import { defined } from "../../emit/openapi/schemas.ts";
 import { exampleOf } from "./annotations.ts";
-import { child, entriesOf, itemsOf, pointerTo, textAt, type Found, type Spec } from "./document.ts";
+import {
+  child,
+  entriesOf,
+  itemsOf,
+  pointerTo,
+  textAt,
+  type DocumentNode,
+  type Spec,
+} from "./document.ts";
 import { typesOf } from "./parts.ts";
 import type { SchemaImporter } from "./schemas.ts";
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 /** Puts what a parameter or a media type says of its value onto the value's schema. */
-export function annotated(spec: Spec, holder: Found, importer: SchemaImporter): Spec {
+export function annotated(spec: Spec, holder: DocumentNode, importer: SchemaImporter): Spec {
   const example = exampleOf(holder, importer.document);
   const origin = importer.origins.get(spec);
   if (example && origin) origin.keys["example"] = example.pointer;
@@ -21,7 +29,11 @@ export function annotated(spec: Spec, holder: Found, importer: SchemaImporter): 
   );
 }
 
-function styleKeys(parameter: Found, schema: Found | undefined, { parts }: SchemaImporter): Spec {
+function styleKeys(
+  parameter: DocumentNode,
+  schema: DocumentNode | undefined,
+  { parts }: SchemaImporter,
+): Spec {
   const types = typesOf(parts.of(schema ? [schema] : []));
   if (types?.every((type) => type !== "array" && type !== "object")) return {};
   const written = textAt(parameter, "style") ?? "form";
@@ -41,7 +53,7 @@ function styleKeys(parameter: Found, schema: Found | undefined, { parts }: Schem
 }
 
 function valueOf(
-  parameter: Found,
+  parameter: DocumentNode,
   place: string,
   required: boolean,
   importer: SchemaImporter,
@@ -72,7 +84,7 @@ function valueOf(
   );
 }
 
-function isNameable(name: string, holder: Found, { document }: SchemaImporter): boolean {
+function isNameable(name: string, holder: DocumentNode, { document }: SchemaImporter): boolean {
   if (!TOKEN.test(name))
     document.note(
       "not-enforced",
@@ -83,7 +95,11 @@ function isNameable(name: string, holder: Found, { document }: SchemaImporter): 
 }
 
 /** OpenAPI ignores parameters for the headers that media types and security schemes stand for. */
-function headerOf(name: string, parameter: Found, { document }: SchemaImporter): Found {
+function headerOf(
+  name: string,
+  parameter: DocumentNode,
+  { document }: SchemaImporter,
+): DocumentNode {
   const { value, pointer } = parameter;
   if (/^authorization$/i.test(name))
     document.tally(
@@ -102,7 +118,7 @@ function headerOf(name: string, parameter: Found, { document }: SchemaImporter):
 
 /** `placeholders` has the name in the route of each placeholder of the path. */
 export function parametersOf(
-  holders: readonly Found[],
+  holders: readonly DocumentNode[],
   placeholders: ReadonlyMap<string, string>,
   importer: SchemaImporter,
 ): Spec | undefined {
@@ -149,7 +165,7 @@ export function parametersOf(
   return groups.length > 0 ? (Object.fromEntries(groups) as Spec) : undefined;
 }
 
-export function headersOf(response: Found, importer: SchemaImporter): Spec | undefined {
+export function headersOf(response: DocumentNode, importer: SchemaImporter): Spec | undefined {
   const own = new Map(
     entriesOf(response, "headers").map((entry) => [entry[0].toLowerCase(), entry]),
   );

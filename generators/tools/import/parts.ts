@@ -2,7 +2,7 @@
 
 import { canonical } from "../../../runtime/validation/equality.ts";
 import { isList, type Json } from "../../spec/tree.ts";
-import { itemsOf, pointerTo, textsIn, type Document, type Found } from "./document.ts";
+import { itemsOf, pointerTo, textsIn, type Document, type DocumentNode } from "./document.ts";
 import type { AssertNone, Ignored, Unlisted } from "../../spec/keywords.ts";
 
 export const UNIONS = ["oneOf", "anyOf"] as const;
@@ -82,13 +82,13 @@ const CONSTRAINTS = new Set<string>([
 ]);
 
 export interface Union {
-  readonly holder: Found;
+  readonly holder: DocumentNode;
   readonly word: (typeof UNIONS)[number];
   readonly pointer: string;
-  readonly members: readonly Found[];
+  readonly members: readonly DocumentNode[];
 }
 
-export function unionsIn(parts: readonly Found[]): Union[] {
+export function unionsIn(parts: readonly DocumentNode[]): Union[] {
   return parts.flatMap((holder) =>
     UNIONS.map((word) => ({
       holder,
@@ -100,17 +100,17 @@ export function unionsIn(parts: readonly Found[]): Union[] {
 }
 
 /** Whether a part says more of a value than its type. Its unions are not counted. */
-export function constrains({ value }: Found): boolean {
+export function constrains({ value }: DocumentNode): boolean {
   return Object.keys(value).some(
     (key) => CONSTRAINTS.has(key) && !(key === "required" && textsIn(value[key]).length === 0),
   );
 }
 
-export function saidBy(parts: readonly Found[], key: string): Json[] {
+export function keywordValues(parts: readonly DocumentNode[], key: string): Json[] {
   return parts.map(({ value }) => value[key]).filter((value) => value !== undefined);
 }
 
-export function ownTypes({ value }: Found): string[] | undefined {
+export function ownTypes({ value }: DocumentNode): string[] | undefined {
   const { type } = value;
   const types = (isList(type) ? type : [type]).flatMap((one) =>
     one === null ? ["null"] : typeof one === "string" ? [one.toLowerCase()] : [],
@@ -134,7 +134,7 @@ function narrower(one: string, other: string): string[] {
 }
 
 /** The types that all parts allow, but for null; `undefined` if none of them names any. */
-export function typesOf(parts: readonly Found[]): string[] | undefined {
+export function typesOf(parts: readonly DocumentNode[]): string[] | undefined {
   const [first, ...others] = parts.map(ownTypes).filter((types) => types !== undefined);
   const common = others.reduce(
     (all, types) => all?.flatMap((one) => types.flatMap((other) => narrower(one, other))),
@@ -148,7 +148,7 @@ export function typesOf(parts: readonly Found[]): string[] | undefined {
   );
 }
 
-function ownValues({ value }: Found): readonly Json[] | undefined {
+function ownValues({ value }: DocumentNode): readonly Json[] | undefined {
   if (value["const"] !== undefined) return [value["const"]];
   return isList(value["enum"]) && value["enum"].length > 0 ? value["enum"] : undefined;
 }
@@ -172,12 +172,12 @@ export class Parts {
   }
 
   /** What a schema must meet beside its own keywords. */
-  within(schema: Found): Found[] {
+  within(schema: DocumentNode): DocumentNode[] {
     return [...[this.document.target(schema) ?? []].flat(), ...itemsOf(schema, "allOf")];
   }
 
   /** Bases come before what builds on them. */
-  of(schemas: readonly Found[], seen = new Set<string>()): Found[] {
+  of(schemas: readonly DocumentNode[], seen = new Set<string>()): DocumentNode[] {
     return schemas.flatMap((schema) => {
       if (seen.has(schema.pointer)) return [];
       seen.add(schema.pointer);
@@ -207,19 +207,19 @@ export class Parts {
     return lists.every((list) => list !== undefined) ? lists.flat() : undefined;
   }
 
-  valuesOf(parts: readonly Found[]): Json[] | undefined {
+  valuesOf(parts: readonly DocumentNode[]): Json[] | undefined {
     return common(parts.map(ownValues).filter((values) => values !== undefined));
   }
 
   /** `undefined` if the schemas do not say. */
-  takeNull(schemas: readonly Found[], trail: readonly string[] = []): boolean | undefined {
+  takeNull(schemas: readonly DocumentNode[], trail: readonly string[] = []): boolean | undefined {
     const verdicts = schemas.flatMap((schema) =>
       trail.includes(schema.pointer) ? [] : this.verdictsOn(schema, [...trail, schema.pointer]),
     );
     return verdicts.includes(false) ? false : verdicts.includes(true) || undefined;
   }
 
-  private verdictsOn(schema: Found, trail: readonly string[]): (boolean | undefined)[] {
+  private verdictsOn(schema: DocumentNode, trail: readonly string[]): (boolean | undefined)[] {
     const listed = ownValues(schema)?.includes(null);
     // Beside a reference or a union, this has no effect by the letter of OpenAPI, but is meant to.
     if (["nullable", "x-nullable", "x-isnullable"].some((key) => schema.value[key] === true))

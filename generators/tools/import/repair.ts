@@ -31,7 +31,7 @@ function pathTo(node: Node, offset: number): string[] {
 }
 
 /** A schema on the way to a problem, and the keys that lead on from it. */
-interface Stop {
+interface PathStep {
   readonly spec: Spec;
   readonly rest: readonly string[];
 }
@@ -55,7 +55,7 @@ export class Repairer {
     this.importer = importer;
   }
 
-  /** Gives a function that mends the problem, if it lies in a schema. All are found before any is mended. */
+  /** Gives a function that repairs the problem, if it lies in a schema. All are found before any is repaired. */
   plan(problem: Problem, files: ReadonlyMap<string, Spec>): (() => void) | undefined {
     const { code, at } = problem;
     const stops = typeof at === "string" ? [] : this.stopsTo(at, files);
@@ -89,7 +89,7 @@ export class Repairer {
     return () => this.loosen(spec, problem);
   }
 
-  private dropper({ spec }: Stop, key: string, code: Difference, message: string): () => void {
+  private dropper({ spec }: PathStep, key: string, code: Difference, message: string): () => void {
     const origin = this.importer.origins.get(spec);
     return () => {
       this.importer.document.note(code, origin?.keys[key] ?? origin?.pointer ?? "", message);
@@ -142,11 +142,11 @@ export class Repairer {
     }
   }
 
-  private stopsTo({ source, start }: Place, files: ReadonlyMap<string, Spec>): Stop[] {
+  private stopsTo({ source, start }: Place, files: ReadonlyMap<string, Spec>): PathStep[] {
     if (!this.trees.has(source)) this.trees.set(source, parseSource(source, new Problems()));
     const tree = this.trees.get(source);
     const path = tree ? pathTo(tree, start) : [];
-    const stops: Stop[] = [];
+    const stops: PathStep[] = [];
     let value: Json | undefined = files.get(source.path);
     for (const [index, key] of path.entries()) {
       value = typeof value === "object" && value !== null ? (value as Spec)[key] : undefined;

@@ -2,14 +2,14 @@
 
 import { Problems } from "../../spec/problems.ts";
 import { outlineOf, parsePath } from "../../spec/route.ts";
-import { child, entriesOf, type Document, type Found } from "./document.ts";
+import { child, entriesOf, type Document, type DocumentNode } from "./document.ts";
 import { Names } from "./names.ts";
 import { UNRESOLVED } from "./sources.ts";
 
 export const METHODS = ["get", "head", "post", "put", "patch", "delete", "options", "trace"];
 
-export interface Operation extends Found {
-  readonly item: Found;
+export interface Operation extends DocumentNode {
+  readonly item: DocumentNode;
   readonly method: string;
   /** The segments of its route. */
   readonly segments: readonly string[];
@@ -65,8 +65,8 @@ export function operationsOf(document: Document): Operation[] {
         );
     }
     return Object.keys(item.value).flatMap((method) => {
-      const found = METHODS.includes(method) ? child(item, method) : undefined;
-      if (!found) return [];
+      const operationNode = METHODS.includes(method) ? child(item, method) : undefined;
+      if (!operationNode) return [];
       const route = routeOf(path);
       let { segments } = route;
       const identity = (): string => `${method} ${outlineOf(segments.join("/"))}`;
@@ -81,13 +81,13 @@ export function operationsOf(document: Document): Operation[] {
             : "Another operation has the same route";
         document.note(
           "read-otherwise",
-          found.pointer,
+          operationNode.pointer,
           `${why}, so this one is served at ${served}.`,
         );
       }
       return [
         {
-          ...document.resolved(found),
+          ...document.resolved(operationNode),
           item,
           method: method.toUpperCase(),
           segments,

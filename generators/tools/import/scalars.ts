@@ -2,8 +2,8 @@
 
 import { toNumber } from "../../../runtime/validation/convert.ts";
 import type { Json } from "../../spec/tree.ts";
-import { pointerTo, type Document, type Found, type Spec } from "./document.ts";
-import { saidBy } from "./parts.ts";
+import { pointerTo, type Document, type DocumentNode, type Spec } from "./document.ts";
+import { keywordValues } from "./parts.ts";
 
 type Size = number | bigint;
 
@@ -19,10 +19,10 @@ function tightest(sizes: readonly Size[], key: string): Size | undefined {
 }
 
 /** Bounds on a length or a count. One that rules nothing out is left out. */
-export function counts(parts: readonly Found[], what: string): Spec {
+export function counts(parts: readonly DocumentNode[], what: string): Spec {
   const [low, high] = ["min", "max"].map((side) =>
     tightest(
-      saidBy(parts, side + what)
+      keywordValues(parts, side + what)
         .flatMap(sizeOf)
         .filter((size) => Number.isSafeInteger(size) && size >= 0),
       side,
@@ -32,8 +32,8 @@ export function counts(parts: readonly Found[], what: string): Spec {
 }
 
 /** The last value of a keyword that a spec can have only once. */
-function single(parts: readonly Found[], key: string, document: Document): Json | undefined {
-  const value = saidBy(parts, key).at(-1);
+function single(parts: readonly DocumentNode[], key: string, document: Document): Json | undefined {
+  const value = keywordValues(parts, key).at(-1);
   for (const part of parts.filter(
     (one) => one.value[key] !== undefined && one.value[key] !== value,
   )) {
@@ -46,12 +46,16 @@ function single(parts: readonly Found[], key: string, document: Document): Json 
   return value;
 }
 
-function textual(parts: readonly Found[], key: string, document: Document): string | undefined {
+function textual(
+  parts: readonly DocumentNode[],
+  key: string,
+  document: Document,
+): string | undefined {
   const value = single(parts, key, document);
   return typeof value === "string" && value.trim() !== "" ? value : undefined;
 }
 
-export function stringKeys(parts: readonly Found[], document: Document): Spec {
+export function stringKeys(parts: readonly DocumentNode[], document: Document): Spec {
   return {
     format: textual(parts, "format", document),
     ...counts(parts, "Length"),
@@ -59,7 +63,7 @@ export function stringKeys(parts: readonly Found[], document: Document): Spec {
   };
 }
 
-export function numberKeys(parts: readonly Found[], type: string, document: Document): Spec {
+export function numberKeys(parts: readonly DocumentNode[], type: string, document: Document): Spec {
   const bounds = ["Minimum", "Maximum"].flatMap((side) => {
     const [plain, open] = [side.toLowerCase(), `exclusive${side}`];
     // Before 3.1, the exclusive keyword is a flag on the plain one.

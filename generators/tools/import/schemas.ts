@@ -4,7 +4,14 @@ import { defined } from "../../emit/openapi/schemas.ts";
 import type { Json } from "../../spec/tree.ts";
 import { annotationsOf, legendOf } from "./annotations.ts";
 import { arrayKeys, objectKeys } from "./containers.ts";
-import { child, entriesOf, pointerTo, type Document, type Found, type Spec } from "./document.ts";
+import {
+  child,
+  entriesOf,
+  pointerTo,
+  type Document,
+  type DocumentNode,
+  type Spec,
+} from "./document.ts";
 import { Names, schemaName } from "./names.ts";
 import {
   common,
@@ -12,7 +19,7 @@ import {
   KEYWORDS,
   ownTypes,
   Parts,
-  saidBy,
+  keywordValues,
   typesOf,
   UNENFORCED,
   unionsIn,
@@ -21,9 +28,9 @@ import {
 import { fits, numberKeys, stringKeys, typeOfValue, valueKeys } from "./scalars.ts";
 import { tokensOf } from "./sources.ts";
 import { distinct, unionSpec } from "./unions.ts";
-import type { SchemaConverter, Setting } from "./converter.ts";
+import type { SchemaConverter, UnionContext } from "./converter.ts";
 
-const ALONE: Setting = { around: [], settled: new Set(), breadth: 1 };
+const OUTSIDE_UNION: UnionContext = { around: [], settled: new Set(), breadth: 1 };
 
 /** Where a schema, and some of its keys, stand in the document. */
 export interface Origin {
@@ -39,7 +46,7 @@ export class SchemaImporter implements SchemaConverter {
   private readonly names = new Names({ caseBlind: false });
   private readonly byPointer = new Map<string, string>();
   private readonly fileNames: WeakMap<object, string>;
-  private readonly pending: Found[] = [];
+  private readonly pending: DocumentNode[] = [];
   /** The combinations being written. One that holds itself gets a name. */
   private readonly underWay = new Map<string, string | undefined>();
 
@@ -65,7 +72,7 @@ export class SchemaImporter implements SchemaConverter {
     }
   }
 
-  nameOf(schema: Found): string | undefined {
+  nameOf(schema: DocumentNode): string | undefined {
     const wanted = this.byPointer.has(schema.pointer)
       ? undefined
       : this.fileNames.get(schema.value);
@@ -81,7 +88,7 @@ export class SchemaImporter implements SchemaConverter {
     for (const schema of this.pending)
       this.named.set(
         this.nameOf(schema) ?? "",
-        this.convert([schema], { ...ALONE, own: schema.pointer }),
+        this.convert([schema], { ...OUTSIDE_UNION, own: schema.pointer }),
       );
   }
 
@@ -92,7 +99,7 @@ export class SchemaImporter implements SchemaConverter {
   }
 
   /** A property or a parameter, which in OpenAPI is optional unless it says otherwise. */
-  member(schemas: readonly Found[], required: boolean, pointer: string): Spec {
+  member(schemas: readonly DocumentNode[], required: boolean, pointer: string): Spec {
     const spec = this.convert(schemas.length > 0 ? schemas : [{ value: {}, pointer }]);
     const defaulted = this.parts
       .of(schemas)
@@ -106,7 +113,7 @@ export class SchemaImporter implements SchemaConverter {
     );
     delete spec["default"];
     const inherits = this.basesOf(schemas, undefined).some(
-      (base) => saidBy(this.parts.of([base]), "default").length > 0,
+      (base) => keywordValues(this.parts.of([base]), "default").length > 0,
     );
     if (!inherits || !(this.isReference(spec) || spec["extends"])) return spec;
     return Object.assign(spec, {
@@ -120,7 +127,7 @@ export class SchemaImporter implements SchemaConverter {
     return typeof type === "string" && this.names.has(type);
   }
 
-  unionOf(word: string, members: readonly Spec[], { pointer }: Found): Spec {
+  unionOf(word: string, members: readonly Spec[], { pointer }: DocumentNode): Spec {
     const kept = word === "anyOf" ? distinct(members) : members;
     const any = word === "anyOf" ? kept.find(({ type }) => type === "any") : undefined;
     return (
@@ -132,7 +139,7 @@ export class SchemaImporter implements SchemaConverter {
   }
 
   /** The schema for a value that must meet all of `schemas`. */
-  convert(schemas: readonly Found[], setting = ALONE): Spec {
+  convert(schemas: readonly DocumentNode[], setting = OUTSIDE_UNION): Spec {
     const own = this.parts.of(schemas);
     const parts = [
       ...setting.around.filter((part) => !own.some(({ pointer }) => pointer === part.pointer)),
@@ -199,10 +206,10 @@ export class SchemaImporter implements SchemaConverter {
 
   /** The outermost named schemas. */
   private basesOf(
-    schemas: readonly Found[],
+    schemas: readonly DocumentNode[],
     own: string | undefined,
     seen = new Set<string>(),
-  ): Found[] {
+  ): DocumentNode[] {
     return schemas.flatMap((schema) => {
       if (seen.has(schema.pointer)) return [];
       seen.add(schema.pointer);
@@ -213,7 +220,11 @@ export class SchemaImporter implements SchemaConverter {
   }
 
   /** Whether a named schema says all that the parts do. */
-  private covers(base: Found, parts: readonly Found[], { settled }: Setting): boolean {
+  private covers(
+    base: DocumentNode,
+    parts: readonly DocumentNode[],
+    { settled }: UnionContext,
+  ): boolean {
     const own = this.parts.of([base]);
     const others = parts.filter((part) => !own.some(({ pointer }) => pointer === part.pointer));
     if (others.some(constrains) || unionsIn(others).some(({ pointer }) => !settled.has(pointer)))
@@ -224,7 +235,11 @@ export class SchemaImporter implements SchemaConverter {
     );
   }
 
-  private spelledOut(parts: readonly Found[], bases: readonly Found[], setting: Setting): Spec {
+  private spelledOut(
+    parts: readonly DocumentNode[],
+    bases: readonly DocumentNode[],
+    setting: UnionContext,
+  ): Spec {
     const identity = [
       ...parts
         .filter((part) => constrains(part) || unionsIn([part]).length > 0)
@@ -247,15 +262,19 @@ export class SchemaImporter implements SchemaConverter {
   /** A member that builds on its own union has settled it. */
   private isOpen(
     { pointer, members }: Union,
-    parts: readonly Found[],
-    { settled }: Setting,
+    parts: readonly DocumentNode[],
+    { settled }: UnionContext,
   ): boolean {
-    const isChosen = (member: Found): boolean =>
+    const isChosen = (member: DocumentNode): boolean =>
       parts.some((part) => part.pointer === this.document.target(member)?.pointer);
     return !settled.has(pointer) && !members.some(isChosen);
   }
 
-  private shape(parts: readonly Found[], bases: readonly Found[], setting: Setting): Spec {
+  private shape(
+    parts: readonly DocumentNode[],
+    bases: readonly DocumentNode[],
+    setting: UnionContext,
+  ): Spec {
     const { document } = this;
     const lists: (readonly Json[])[] = [this.parts.valuesOf(parts) ?? []].filter(
       (list) => list.length > 0,
@@ -310,9 +329,9 @@ export class SchemaImporter implements SchemaConverter {
     return { type: "any" };
   }
 
-  private impliedTypes(parts: readonly Found[], notes = false): string[] {
+  private impliedTypes(parts: readonly DocumentNode[], notes = false): string[] {
     const isUsed = (key: string): boolean =>
-      saidBy(parts, key).some((value) => typeof value !== "boolean" || key !== "required");
+      keywordValues(parts, key).some((value) => typeof value !== "boolean" || key !== "required");
     const types = Object.entries(KEYWORDS).flatMap(([type, keys]) =>
       keys.some(isUsed) ? [type] : [],
     );
@@ -326,7 +345,11 @@ export class SchemaImporter implements SchemaConverter {
     return types.length > 0 ? types : ["any"];
   }
 
-  private keysOf(type: string, parts: readonly Found[], bases: readonly Found[]): Spec {
+  private keysOf(
+    type: string,
+    parts: readonly DocumentNode[],
+    bases: readonly DocumentNode[],
+  ): Spec {
     if (type === "string") return stringKeys(parts, this.document);
     if (type === "number" || type === "integer") return numberKeys(parts, type, this.document);
     if (type === "array") return arrayKeys(parts, this);

@@ -9,12 +9,12 @@ import {
   textAt,
   textsIn,
   type Document,
-  type Found,
+  type DocumentNode,
   type Spec,
 } from "./document.ts";
 import { Names } from "./names.ts";
 
-function flowsOf(scheme: Found, document: Document): Spec | undefined {
+function flowsOf(scheme: DocumentNode, document: Document): Spec | undefined {
   const flows = entriesOf(scheme, "flows").flatMap(([kind, flow]) => {
     if (!Object.hasOwn(FLOW_URLS, kind))
       return document.note("not-imported", flow.pointer, "Whelk knows no such flow.") ?? [];
@@ -44,7 +44,7 @@ function flowsOf(scheme: Found, document: Document): Spec | undefined {
 }
 
 /** `undefined` if Whelk cannot find the credential of such a scheme. */
-function guardOf(scheme: Found, document: Document): Spec | undefined {
+function guardOf(scheme: DocumentNode, document: Document): Spec | undefined {
   const [type, word, place, name, url] = ["type", "scheme", "in", "name", "openIdConnectUrl"].map(
     (key) => textAt(scheme, key),
   );
@@ -77,7 +77,7 @@ export class SecurityImporter {
   }
 
   /** The `guards` of an operation. */
-  of(operation: Found): Json[] {
+  of(operation: DocumentNode): Json[] {
     const holder = isList(operation.value["security"]) ? operation : this.document.root;
     const ways = itemsOf(holder, "security").map((way) =>
       Object.entries(way.value).map(([name, scopes]) => this.use(name, textsIn(scopes), way)),
@@ -100,7 +100,7 @@ export class SecurityImporter {
     ];
   }
 
-  private declare(name: string, scheme: Found): string {
+  private declare(name: string, scheme: DocumentNode): string {
     const own = this.names.claim(
       name
         .normalize()
@@ -129,7 +129,7 @@ export class SecurityImporter {
   private use(
     written: string,
     scopes: string[],
-    way: Found,
+    way: DocumentNode,
   ): { name: string; scopes: string[] | undefined } {
     const pointer = pointerTo(way, written);
     const name = this.renamed.get(written) ?? this.declare(written, { value: {}, pointer });

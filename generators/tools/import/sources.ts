@@ -10,7 +10,7 @@ import { valueAt, type Json, type Node } from "../../spec/tree.ts";
 /** Takes the place of a `$ref` that leads nowhere, so that no library trips on it or follows it. */
 export const UNRESOLVED = "x-whelk-unresolved";
 
-export interface Spot {
+export interface SourceLocation {
   readonly path: string;
   readonly node: Node;
 }
@@ -74,11 +74,11 @@ export class Sources {
   /** Only the first file must be readable. What a spec may not have, such as a repeated key, a document may. */
   root(path: string): Node | undefined {
     if (this.roots.has(path)) return this.roots.get(path);
-    const found = new Problems();
-    const bytes = this.files.read(path, found);
-    const source = bytes && decodeSource(path, bytes, found);
-    const root = source && parseSource(source, found);
-    for (const { code, at, message } of found.all) {
+    const fileProblems = new Problems();
+    const bytes = this.files.read(path, fileProblems);
+    const source = bytes && decodeSource(path, bytes, fileProblems);
+    const root = source && parseSource(source, fileProblems);
+    for (const { code, at, message } of fileProblems.all) {
       if (!root && this.roots.size === 0) this.problems.add(code, at, message);
       else this.problems.add("not-imported", at, message);
     }
@@ -108,7 +108,7 @@ export class Sources {
     const old = pointer
       .replace("/components/schemas/", "/definitions/")
       .replace("/components/securitySchemes/", "/securityDefinitions/");
-    let spot: Spot = { path, node: root };
+    let spot: SourceLocation = { path, node: root };
     let { at } = root;
     for (const token of tokensOf(isSwagger ? old : pointer)) {
       const holder = childOf(spot.node, token) ? spot : (this.target(spot) ?? spot);
@@ -121,7 +121,7 @@ export class Sources {
     return at;
   }
 
-  private target({ path, node }: Spot, hops = 0): Spot | undefined {
+  private target({ path, node }: SourceLocation, hops = 0): SourceLocation | undefined {
     const ref = refOf(node);
     if (ref === undefined || /^(?:[a-z][a-z\d+.-]*:|\/\/)/i.test(ref) || hops > 50)
       return undefined;
@@ -137,7 +137,7 @@ export class Sources {
     return spot;
   }
 
-  private eachRef({ path, node }: Spot, key = ""): void {
+  private eachRef({ path, node }: SourceLocation, key = ""): void {
     if (node.kind === "list") node.items.forEach((item) => this.eachRef({ path, node: item }));
     if (node.kind !== "map") return;
     const target = this.target({ path, node });

@@ -1,4 +1,4 @@
-// Slips that documents often have. Each is read as it was meant, or else reported.
+// Typos that documents often have. Each is read as it was meant, or else reported.
 
 import { toNumber } from "../../../runtime/validation/convert.ts";
 import { isJsonObject, isList, type Json, type JsonObject } from "../../spec/tree.ts";
@@ -10,7 +10,7 @@ import {
   textAt,
   textsIn,
   type Difference,
-  type Found,
+  type DocumentNode,
   type Note,
   type Spec,
 } from "./document.ts";
@@ -25,7 +25,7 @@ const TYPE_WORDS: readonly (readonly [RegExp, string])[] = [
   [/^(?:str|text)$/i, "string"],
 ];
 
-class Mender {
+class TypoRepairer {
   readonly notes: Note[] = [];
   private readonly isSwagger: boolean;
   private readonly seen = new Set<object>();
@@ -34,7 +34,7 @@ class Mender {
     this.isSwagger = isSwagger;
   }
 
-  document(root: Found): void {
+  document(root: DocumentNode): void {
     this.security(root);
     for (const [path, item] of entriesOf(root, "paths"))
       if (!path.startsWith("x-")) this.pathItem(item);
@@ -46,12 +46,12 @@ class Mender {
     this.schemasWithin(root);
   }
 
-  private note(code: Difference, holder: Found, key: string, message: string): void {
+  private note(code: Difference, holder: DocumentNode, key: string, message: string): void {
     this.notes.push({ code, pointer: pointerTo(holder, key), message });
   }
 
   /** Puts what was meant in the place of what was written. */
-  private mend(holder: Found, key: string, meant: Spec): void {
+  private mend(holder: DocumentNode, key: string, meant: Spec): void {
     Reflect.deleteProperty(holder.value, key);
     Object.assign(holder.value, meant);
     this.note(
@@ -66,7 +66,7 @@ class Mender {
     );
   }
 
-  private pathItem(item: Found): void {
+  private pathItem(item: DocumentNode): void {
     for (const [key, value] of Object.entries(item.value)) {
       const method = key.toLowerCase();
       if (method === key || !METHODS.includes(method)) continue;
@@ -84,7 +84,7 @@ class Mender {
   }
 
   /** What cannot be read names a scheme that does not exist, and so lets no one in. */
-  private security(holder: Found): void {
+  private security(holder: DocumentNode): void {
     const { security } = holder.value;
     if (
       security === undefined ||
@@ -98,7 +98,7 @@ class Mender {
     this.mend(holder, "security", { security: ways });
   }
 
-  private parameter(parameter: Found): void {
+  private parameter(parameter: DocumentNode): void {
     const { required, type, schema, content, style, collectionFormat } = parameter.value;
     if (typeof required === "string")
       this.mend(parameter, "required", { required: /^(?:true|yes)$/i.test(required) });
@@ -128,7 +128,7 @@ class Mender {
   }
 
   /** OpenAPI 3 has no style for tabs, nor for spaces and pipes outside a query. */
-  private list(parameter: Found): void {
+  private list(parameter: DocumentNode): void {
     const { in: place, collectionFormat: format } = parameter.value;
     if (
       place === "formData" ||
@@ -147,7 +147,7 @@ class Mender {
     );
   }
 
-  private schemasWithin(holder: Found): void {
+  private schemasWithin(holder: DocumentNode): void {
     for (const [key, value] of Object.entries(holder.value)) {
       if (/^(?:x-|examples?$|schemas$|definitions$)/.test(key)) continue;
       for (const one of isList(value) ? itemsOf(holder, key) : [child(holder, key) ?? []].flat()) {
@@ -157,7 +157,7 @@ class Mender {
     }
   }
 
-  private schema(schema: Found): void {
+  private schema(schema: DocumentNode): void {
     if (this.seen.has(schema.value)) return;
     this.seen.add(schema.value);
     this.keywords(schema);
@@ -182,7 +182,7 @@ class Mender {
     for (const one of inner) this.schema(one);
   }
 
-  private keywords(schema: Found): void {
+  private keywords(schema: DocumentNode): void {
     for (const [key, value] of Object.entries(schema.value)) {
       const meant = SPELLED.find(
         (known) => known.toLowerCase() === key.toLowerCase().replaceAll("_", ""),
@@ -202,7 +202,7 @@ class Mender {
       );
   }
 
-  private type(schema: Found): void {
+  private type(schema: DocumentNode): void {
     const { type, format } = schema.value;
     if (format === "int-or-string") {
       Object.assign(schema.value, {
@@ -230,8 +230,8 @@ function isBound(value: Json | undefined): boolean {
 }
 
 /** Changes the document, and tells how. */
-export function mendSlips(document: JsonObject): Note[] {
-  const mender = new Mender("swagger" in document);
+export function repairTypos(document: JsonObject): Note[] {
+  const mender = new TypoRepairer("swagger" in document);
   mender.document({ value: document, pointer: "" });
   return mender.notes;
 }

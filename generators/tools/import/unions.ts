@@ -1,15 +1,15 @@
 import { canonical } from "../../../runtime/validation/equality.ts";
 import { fieldsOf } from "./containers.ts";
-import { child, pointerTo, textAt, type Found, type Spec } from "./document.ts";
+import { child, pointerTo, textAt, type DocumentNode, type Spec } from "./document.ts";
 import { constrains, typesOf, unionsIn, type Union } from "./parts.ts";
-import type { SchemaConverter, Setting } from "./converter.ts";
+import type { SchemaConverter, UnionContext } from "./converter.ts";
 import { tokensOf } from "./sources.ts";
 
 /** Unions that apply to one value multiply. Past so many members, further ones are not checked. */
 const MOST_MEMBERS = 200;
 
 /** `{ nullable: true }` takes anything by the letter of OpenAPI 3.0, but stands for null. */
-function isNull(member: Found, { parts }: SchemaConverter): boolean {
+function isNull(member: DocumentNode, { parts }: SchemaConverter): boolean {
   const own = parts.of([member]);
   if (!parts.takeNull([member]) || unionsIn(own).length > 0) return false;
   return (
@@ -19,7 +19,7 @@ function isNull(member: Found, { parts }: SchemaConverter): boolean {
 }
 
 /** The discriminator of a union, and then that of a parent which all its members build on. */
-function discriminatorsOf({ holder, members }: Union, { parts }: SchemaConverter): Found[] {
+function discriminatorsOf({ holder, members }: Union, { parts }: SchemaConverter): DocumentNode[] {
   const [first = [], ...others] = members.map((member) => parts.of([member]));
   const parents = first.filter(
     ({ pointer }) =>
@@ -30,11 +30,11 @@ function discriminatorsOf({ holder, members }: Union, { parts }: SchemaConverter
 
 /** The tags that the discriminator gives a member which does not name its own. */
 function tagPart(
-  member: Found,
+  member: DocumentNode,
   union: Union,
-  around: readonly Found[],
+  around: readonly DocumentNode[],
   importer: SchemaConverter,
-): Found[] {
+): DocumentNode[] {
   const { document, parts } = importer;
   const all = discriminatorsOf(union, importer);
   const [discriminator] = all;
@@ -78,8 +78,8 @@ export function distinct(specs: readonly Spec[]): Spec[] {
 /** What must hold beside a union goes into each of its members. */
 export function unionSpec(
   union: Union,
-  around: readonly Found[],
-  { settled, breadth }: Setting,
+  around: readonly DocumentNode[],
+  { settled, breadth }: UnionContext,
   importer: SchemaConverter,
 ): Spec | undefined {
   const { document, parts } = importer;

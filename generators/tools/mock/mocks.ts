@@ -10,7 +10,7 @@ interface Sample {
   readonly value: unknown;
 }
 
-/** What an unfilled stub answers with. */
+/** What an unfilled stub responds with. */
 export interface Mock extends Sample {
   readonly status: number;
   readonly headers: HeaderValues;

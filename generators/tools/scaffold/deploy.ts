@@ -4,7 +4,7 @@ import { UNITS } from "../../../runtime/config/units.ts";
 import { template } from "../../emit/code/template.ts";
 import type { Project } from "../../model/project.ts";
 import { packageName } from "../../emit/package/package-files.ts";
-import { Late, type Setting } from "../../spec/env-reference.ts";
+import { EnvReference, type Setting } from "../../spec/env-reference.ts";
 import type { NewFile } from "./project.ts";
 import { fieldOf } from "../../model/settings.ts";
 
@@ -40,7 +40,7 @@ const APP_FOLDER = "/app";
 
 /** A setting as it is when no variable is set. Undefined if it needs a variable. */
 function defaultOf(value: Setting | undefined): Setting | undefined {
-  if (!(value instanceof Late)) return value;
+  if (!(value instanceof EnvReference)) return value;
   const text = substituted(value.template, (_, fallback) => fallback ?? "\0");
   if (text.includes("\0")) return undefined;
   return value.unit === "text" ? text : UNITS[value.unit].parse(text);
@@ -62,7 +62,9 @@ interface TlsFile {
 /** Where a container must have a file of `server.tls`. */
 function tlsFile(setting: Setting | undefined, secretKey: string): TlsFile {
   const variable =
-    setting instanceof Late ? /^\$\{(\w+)(?::-[^}]*)?\}$/.exec(setting.template)?.[1] : undefined;
+    setting instanceof EnvReference
+      ? /^\$\{(\w+)(?::-[^}]*)?\}$/.exec(setting.template)?.[1]
+      : undefined;
   const path = variable === undefined ? defaultOf(setting) : undefined;
   return {
     secretKey,

@@ -2,9 +2,9 @@ import { typeKey } from "../escape.ts";
 import { Module } from "../module.ts";
 import type { Project } from "../../../model/project.ts";
 import type { NamedSchema, Schema } from "../../../model/schema.ts";
-import { childrenOf, isInView, isRequired, tainted } from "../../../model/usage.ts";
+import { childrenOf, isInView, isRequired, schemasContaining } from "../../../model/usage.ts";
 import { PATHS, type Output } from "../../../output.ts";
-import { docOf, TypeWriter, type Holder, type TypeNames } from "./type-text.ts";
+import { docOf, TypeWriter, type TypeVariant, type TypeNames } from "./type-text.ts";
 import { pascalCase } from "../../../model/casing.ts";
 import { schemaSources } from "../header.ts";
 
@@ -29,7 +29,7 @@ export class NamedTypes implements TypeNames {
   readonly coerce: boolean;
   private readonly schemas: readonly NamedSchema[];
   private readonly module: Module;
-  private readonly differing: Record<Holder, ReadonlySet<NamedSchema>>;
+  private readonly differing: Record<TypeVariant, ReadonlySet<NamedSchema>>;
   private readonly names = new Map<string, string>();
   private readonly pending: (() => void)[] = [];
 
@@ -40,14 +40,20 @@ export class NamedTypes implements TypeNames {
     this.module = new Module(PATHS.types, project, ["Schemas", "Inputs"]);
     this.differing = {
       output: new Set(),
-      input: tainted(schemas, (schema) => hasOneViewField(schema) || schema.kind === "file"),
-      returned: tainted(schemas, takesMoreThanItGives),
-      sent: tainted(schemas, (schema) => hasOneViewField(schema) || takesMoreThanItGives(schema)),
+      input: schemasContaining(
+        schemas,
+        (schema) => hasOneViewField(schema) || schema.kind === "file",
+      ),
+      returned: schemasContaining(schemas, takesMoreThanItGives),
+      sent: schemasContaining(
+        schemas,
+        (schema) => hasOneViewField(schema) || takesMoreThanItGives(schema),
+      ),
     };
     for (const named of schemas) this.nameOf(named, "output", this.module);
   }
 
-  nameOf(named: NamedSchema, wanted: Holder, from: Module): string {
+  nameOf(named: NamedSchema, wanted: TypeVariant, from: Module): string {
     const holder = this.differing[wanted].has(named) ? wanted : "output";
     const identity = `${holder} ${named.name}`;
     let name = this.names.get(identity);
@@ -64,7 +70,7 @@ export class NamedTypes implements TypeNames {
     return from.type(PATHS.types, name);
   }
 
-  writer(holder: Holder, module: Module): TypeWriter {
+  writer(holder: TypeVariant, module: Module): TypeWriter {
     return new TypeWriter(this, holder, module);
   }
 

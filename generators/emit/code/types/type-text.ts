@@ -16,7 +16,7 @@ import {
   isPresent,
   isRequired,
   propertiesIn,
-  said,
+  keywordOf,
   valuesOf,
 } from "../../../model/usage.ts";
 import type {
@@ -48,15 +48,15 @@ export type TypeKeywords = AssertNone<
  * `returned`, which is output before defaults are filled and conversions made. `sent` is the same
  * for input: what a client gives.
  */
-export type Holder = "input" | "output" | "returned" | "sent";
+export type TypeVariant = "input" | "output" | "returned" | "sent";
 
 export interface TypeNames {
   readonly coerce: boolean;
   /** The name by which `module` knows the type of a named schema. */
-  nameOf(named: NamedSchema, holder: Holder, module: Module): string;
+  nameOf(named: NamedSchema, holder: TypeVariant, module: Module): string;
 }
 
-export function viewOf(holder: Holder): View {
+export function viewOf(holder: TypeVariant): View {
   return holder === "input" || holder === "sent" ? "input" : "output";
 }
 
@@ -71,20 +71,20 @@ export function docOf(schema: Schema): string {
     ...(fallback === undefined
       ? []
       : [`@default ${toJson(fallback).slice(0, 200).replaceAll("@", "\\@")}`]),
-    ...(said(schema, "deprecated") ? ["@deprecated"] : []),
+    ...(keywordOf(schema, "deprecated") ? ["@deprecated"] : []),
   ];
-  return docComment([said(schema, "title"), said(schema, "description")], tags);
+  return docComment([keywordOf(schema, "title"), keywordOf(schema, "description")], tags);
 }
 
 /** Writes the TypeScript types of schemas, for one holder in one file. */
 export class TypeWriter {
   private readonly names: TypeNames;
-  private readonly holder: Holder;
+  private readonly holder: TypeVariant;
   private readonly module: Module;
   private readonly compact: boolean;
 
   /** A `compact` type has no doc comments, and refers to the aliases that its file has declared. */
-  constructor(names: TypeNames, holder: Holder, module: Module, { compact = false } = {}) {
+  constructor(names: TypeNames, holder: TypeVariant, module: Module, { compact = false } = {}) {
     this.compact = compact;
     this.names = names;
     this.holder = holder;

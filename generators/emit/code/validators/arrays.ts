@@ -1,14 +1,14 @@
 import { countConstraints, UNIQUE_ITEMS } from "../../../model/constraints.ts";
 import type { ArraySchema } from "../../../model/schema.ts";
-import type { Body } from "./body.ts";
-import { innerTextOf, type Site } from "./piece.ts";
-import { constraintLines, testLines } from "./tests.ts";
-import { valuePiece } from "./values.ts";
+import type { FunctionBody } from "./function-body.ts";
+import { innerTextOf, type ValueSource } from "./value-code.ts";
+import { constraintLines, checkLines } from "./checks.ts";
+import { valueCode } from "./values.ts";
 import type { ResultType } from "./result-types.ts";
 import { valuesOf } from "../../../model/usage.ts";
 
 /** Text has no mark for a list of one. A union still prefers a scalar member, which needs no conversion. */
-function laxness(schema: ArraySchema, body: Body): string {
+function laxness(schema: ArraySchema, body: FunctionBody): string {
   if (schema.lax) return ", true";
   return body.mode === "parse" ? ", check.convert" : "";
 }
@@ -16,13 +16,13 @@ function laxness(schema: ArraySchema, body: Body): string {
 /** The body of the function for an array. */
 export function arrayLines(
   schema: ArraySchema,
-  site: Site,
+  site: ValueSource,
   type: ResultType,
-  body: Body,
+  body: FunctionBody,
 ): string[] {
   const { module, mode } = body;
   const [items, index] = [body.local("items"), body.local("index")];
-  const item = valuePiece(
+  const item = valueCode(
     schema.items,
     { source: `${items}[${index}]`, key: index, local: "item", hint: `${site.hint} item` },
     body,
@@ -56,7 +56,7 @@ export function arrayLines(
       : [`result.push(${item.value});`]),
     "}",
     "check.leave();",
-    ...testLines(schema, schema.uniqueItems ? [UNIQUE_ITEMS] : [], "result", site, body),
+    ...checkLines(schema, schema.uniqueItems ? [UNIQUE_ITEMS] : [], "result", site, body),
     mode === "write"
       ? `return result === "" ? "[]" : \`\${result}${quote}]\`;`
       : `return ${type.assert("result", "unknown[]")};`,

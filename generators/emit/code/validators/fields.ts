@@ -3,26 +3,26 @@
 import { stringLiteral } from "../escape.ts";
 import type { Property } from "../../../model/schema.ts";
 import { isNullable, isNumeric } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import { block, type Site } from "./piece.ts";
-import { corePiece, mayLack, valuePiece } from "./values.ts";
+import type { FunctionBody } from "./function-body.ts";
+import { block, type ValueSource } from "./value-code.ts";
+import { presentValueCode, mayLack, valueCode } from "./values.ts";
 
 function isInherited(name: string): boolean {
   return name in Object.prototype;
 }
 
-export function fieldOf(holder: string, name: string, body: Body): string {
+export function fieldOf(holder: string, name: string, body: FunctionBody): string {
   const key = stringLiteral(name);
   return isInherited(name)
     ? `${body.module.runtime("validation/objects", "own")}(${holder}, ${key})`
     : `${holder}[${key}]`;
 }
 
-export function siteOf({ name }: Property, source: string, hint: string): Site {
+export function sourceOf({ name }: Property, source: string, hint: string): ValueSource {
   return { source, key: stringLiteral(name), local: name, hint: `${hint} ${name}` };
 }
 
-export function resultLine(properties: readonly Property[], body: Body): string {
+export function resultLine(properties: readonly Property[], body: FunctionBody): string {
   const { module } = body;
   const inherits = properties.some(
     ({ name, schema }) => isInherited(name) && mayLack(schema, body),
@@ -31,7 +31,11 @@ export function resultLine(properties: readonly Property[], body: Body): string 
   return `const result: ${module.runtimeType("validation/objects", "Fields")} = {};`;
 }
 
-export function fieldLines({ name, schema }: Property, given: Site, body: Body): string[] {
+export function fieldLines(
+  { name, schema }: Property,
+  given: ValueSource,
+  body: FunctionBody,
+): string[] {
   const { module } = body;
   const lines: string[] = [];
   let site = given;
@@ -48,11 +52,11 @@ export function fieldLines({ name, schema }: Property, given: Site, body: Body):
       ? `${module.runtime("validation/objects", "define")}(result, ${site.key}, ${value});`
       : `result[${site.key}] = ${value};`;
   if (!optional) {
-    const piece = valuePiece(schema, site, body);
+    const piece = valueCode(schema, site, body);
     return [...piece.lines, store(piece.value)];
   }
   const mayBeNull = isNullable(schema) && body.mode !== "filter";
-  const piece = mayBeNull ? corePiece(schema, site, body) : valuePiece(schema, site, body);
+  const piece = mayBeNull ? presentValueCode(schema, site, body) : valueCode(schema, site, body);
   if (mayBeNull) lines.push(`if (${site.source} === null) ${store("null")} else`);
   return [
     ...lines,

@@ -1,10 +1,10 @@
-import type { Core } from "../../../model/schema.ts";
+import type { ResolvedSchema } from "../../../model/schema.ts";
 import { arrayLines } from "./arrays.ts";
-import type { Body } from "./body.ts";
+import type { FunctionBody } from "./function-body.ts";
 import { objectLines } from "./objects.ts";
-import { leafPiece, typeOf } from "./scalars.ts";
+import { leafCode, typeOf } from "./scalars.ts";
 import { unionLines } from "./unions.ts";
-import { ownSite } from "./values.ts";
+import { ownSource } from "./values.ts";
 import type {
   Annotation,
   AssertNone,
@@ -31,18 +31,28 @@ export type ValidatorKeywords = AssertNone<
   }>
 >;
 
-function coreLines(schema: Core, hint: string, type: ResultType, body: Body): string[] {
-  const site = ownSite(hint);
+function coreLines(
+  schema: ResolvedSchema,
+  hint: string,
+  type: ResultType,
+  body: FunctionBody,
+): string[] {
+  const site = ownSource(hint);
   if (schema.kind === "object") return objectLines(schema, site, type, body);
   if (schema.kind === "array") return arrayLines(schema, site, type, body);
   if (schema.kind === "union") return unionLines(schema, site, type, body);
-  const { lines, value } = leafPiece(schema, site, body);
+  const { lines, value } = leafCode(schema, site, body);
   const isExact = !valuesOf(schema) && typeOf(schema) !== "unknown";
   return [...lines, `return ${isExact ? value : type.assert(value)};`];
 }
 
 /** What follows the name of the function for a present value of a schema that is not `null`. */
-export function coreFunction(schema: Core, hint: string, type: ResultType, body: Body): string {
+export function coreFunction(
+  schema: ResolvedSchema,
+  hint: string,
+  type: ResultType,
+  body: FunctionBody,
+): string {
   const lines = coreLines(schema, hint, type, body);
   return body.step(type.text, lines);
 }

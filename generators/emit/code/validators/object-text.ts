@@ -1,10 +1,10 @@
 // An object as JSON text, written while it is checked.
 
 import type { Property } from "../../../model/schema.ts";
-import type { Body } from "./body.ts";
-import { fieldOf, siteOf } from "./fields.ts";
-import { block, fragmentOf, labelOf, type Site } from "./piece.ts";
-import { mayLack, valuePiece } from "./values.ts";
+import type { FunctionBody } from "./function-body.ts";
+import { fieldOf, sourceOf } from "./fields.ts";
+import { block, fragmentOf, labelOf, type ValueSource } from "./value-code.ts";
+import { mayLack, valueCode } from "./values.ts";
 
 /** Prettier never breaks a template literal, so the parts are gathered into lines here. */
 const TEMPLATE_WIDTH = 88;
@@ -26,12 +26,12 @@ function memberPart(
   [before, after]: readonly [string, string],
   hint: string,
   lines: string[],
-  body: Body,
+  body: FunctionBody,
 ): string {
   const optional = mayLack(property.schema, body);
-  const given = siteOf(property, fieldOf("input", property.name, body), hint);
+  const given = sourceOf(property, fieldOf("input", property.name, body), hint);
   const site = optional ? body.settle(given, lines) : given;
-  const piece = valuePiece(property.schema, site, body);
+  const piece = valueCode(property.schema, site, body);
   const text = (value: string): string =>
     `${before}${labelOf(property.name)}${fragmentOf({ ...piece, value }, body.module)}${after}`;
   if (!optional && piece.lines.length > 0 && /^\w+$/.test(piece.value)) {
@@ -55,7 +55,11 @@ function commasOf(index: number, anchor: number): [string, string] {
   return [index > anchor ? "," : "", index < anchor ? "," : ""];
 }
 
-export function writeLines(properties: readonly Property[], { hint }: Site, body: Body): string[] {
+export function writeLines(
+  properties: readonly Property[],
+  { hint }: ValueSource,
+  body: FunctionBody,
+): string[] {
   const lines = ['if (!check.enterObject(input, key)) return "";'];
   const anchor = properties.findIndex(({ schema }) => !mayLack(schema, body));
   const parts = properties.map((property, index) =>

@@ -2,16 +2,20 @@ import { literal, stringLiteral } from "../escape.ts";
 import { countConstraints } from "../../../model/constraints.ts";
 import type { ObjectSchema, Property } from "../../../model/schema.ts";
 import { propertiesIn } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import { fieldLines, fieldOf, resultLine, siteOf } from "./fields.ts";
+import type { FunctionBody } from "./function-body.ts";
+import { fieldLines, fieldOf, resultLine, sourceOf } from "./fields.ts";
 import { writeLines } from "./object-text.ts";
-import { block, type Site } from "./piece.ts";
-import { constraintLines, testLines } from "./tests.ts";
-import { valuePiece } from "./values.ts";
+import { block, type ValueSource } from "./value-code.ts";
+import { constraintLines, checkLines } from "./checks.ts";
+import { valueCode } from "./values.ts";
 import type { ResultType } from "./result-types.ts";
 
 /** The `equal_to` checks that can run once the property at `index` has been read. */
-function equalityLines(properties: readonly Property[], index: number, body: Body): string[] {
+function equalityLines(
+  properties: readonly Property[],
+  index: number,
+  body: FunctionBody,
+): string[] {
   if (body.mode === "filter") return [];
   return properties.flatMap(({ name, equalTo }, own) => {
     const other =
@@ -29,15 +33,15 @@ function equalityLines(properties: readonly Property[], index: number, body: Bod
 /** A key of the other view counts as declared, so that a `writeOnly` one cannot leave this way. */
 function undeclaredLines(
   { properties, rest, strict }: ObjectSchema,
-  site: Site,
-  body: Body,
+  site: ValueSource,
+  body: FunctionBody,
 ): string[] {
   if (!rest && !(strict && body.view === "input")) return [];
   const { module } = body;
   const name = body.local("name");
   let lines = [`check.fail(${name}, "redundant");`];
   if (rest) {
-    const piece = valuePiece(
+    const piece = valueCode(
       rest,
       { source: `input[${name}]`, key: name, local: "value", hint: `${site.hint} value` },
       body,
@@ -60,7 +64,7 @@ function undeclaredLines(
 }
 
 /** Keys are counted as they cross the wire: before input is filtered, and after output is. */
-function countLines(schema: ObjectSchema, site: Site, body: Body): string[] {
+function countLines(schema: ObjectSchema, site: ValueSource, body: FunctionBody): string[] {
   const constraints = body.mode === "filter" ? [] : countConstraints(schema);
   if (constraints.length === 0) return [];
   const count = body.local("count");
@@ -71,9 +75,9 @@ function countLines(schema: ObjectSchema, site: Site, body: Body): string[] {
 /** The body of the function for an object. */
 export function objectLines(
   schema: ObjectSchema,
-  site: Site,
+  site: ValueSource,
   type: ResultType,
-  body: Body,
+  body: FunctionBody,
 ): string[] {
   const properties = propertiesIn(schema, body.view);
   if (body.mode === "write") return writeLines(properties, site, body);
@@ -86,7 +90,7 @@ export function objectLines(
     ...properties.flatMap((property, index) => [
       ...fieldLines(
         property,
-        siteOf(property, fieldOf("input", property.name, body), site.hint),
+        sourceOf(property, fieldOf("input", property.name, body), site.hint),
         body,
       ),
       ...(compares ? equalityLines(properties, index, body) : []),
@@ -94,7 +98,7 @@ export function objectLines(
     ...undeclaredLines(schema, site, body),
     "check.leave();",
     ...countLines(schema, site, body),
-    ...testLines(schema, [], "result", site, body),
+    ...checkLines(schema, [], "result", site, body),
   ];
   const end = `return ${type.assert("result")};`;
   return [...start, `if (!check.enterObject(input, key)) ${end}`, ...checks, end];

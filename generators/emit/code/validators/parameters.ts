@@ -2,8 +2,8 @@ import { literal, stringLiteral } from "../escape.ts";
 import type { Location, Parameter } from "../../../model/project.ts";
 import type { Schema } from "../../../model/schema.ts";
 import { alternativesOf, isNumeric, isRequired, resolve, valuesOf } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import { fieldLines, resultLine, siteOf } from "./fields.ts";
+import type { FunctionBody } from "./function-body.ts";
+import { fieldLines, resultLine, sourceOf } from "./fields.ts";
 import { parametersResult } from "./result-types.ts";
 
 const DELIMITERS = { form: ",", spaceDelimited: " ", pipeDelimited: "|", deepObject: "" };
@@ -23,7 +23,7 @@ function splitSource({ name, style }: Parameter, items: Schema | undefined): str
   return `query.split(${key}, ${stringLiteral(DELIMITERS[style])})`;
 }
 
-function objectSource(parameter: Parameter, all: readonly Parameter[], body: Body): string {
+function objectSource(parameter: Parameter, all: readonly Parameter[], body: FunctionBody): string {
   const core = resolve(parameter.schema);
   const runtime = (name: string): string => body.module.runtime("http/query-objects", name);
   if (!parameter.explode) return `${runtime("pairedObject")}(${splitSource(parameter, undefined)})`;
@@ -38,7 +38,7 @@ function objectSource(parameter: Parameter, all: readonly Parameter[], body: Bod
   return isRequired(parameter.schema) ? `${fields} ?? {}` : fields;
 }
 
-function querySource(parameter: Parameter, all: readonly Parameter[], body: Body): string {
+function querySource(parameter: Parameter, all: readonly Parameter[], body: FunctionBody): string {
   const { name, schema, style, explode } = parameter;
   const core = resolve(schema);
   const key = stringLiteral(name);
@@ -59,7 +59,7 @@ function textSource(
   location: Exclude<Location, "query">,
   { name, schema, signed }: Parameter,
   index: number,
-  body: Body,
+  body: FunctionBody,
 ): string {
   const key = stringLiteral(name);
   const text = {
@@ -79,7 +79,7 @@ export function parameterReader(
   location: Location,
   parameters: readonly Parameter[],
   hint: string,
-  body: Body,
+  body: FunctionBody,
 ): string {
   const { module } = body;
   const opening: string[] = [];
@@ -92,7 +92,7 @@ export function parameterReader(
       location === "query"
         ? querySource(parameter, parameters, body)
         : textSource(location, parameter, index, body);
-    return fieldLines(parameter, siteOf(parameter, source, hint), body);
+    return fieldLines(parameter, sourceOf(parameter, source, hint), body);
   });
   const type = parametersResult(parameters, `${hint} ${location}`, body);
   const signature = `(request: ${module.runtimeType("core/types", "Incoming")}, check: ${module.runtimeType("validation/check", "Check")}): ${type.text}`;

@@ -1,10 +1,10 @@
 // The return types of generated validators.
 
 import { pascalCase } from "../../../model/casing.ts";
-import type { Core, NamedSchema, Property, Schema } from "../../../model/schema.ts";
+import type { ResolvedSchema, NamedSchema, Property, Schema } from "../../../model/schema.ts";
 import { isNullable } from "../../../model/usage.ts";
 import { TypeWriter } from "../types/type-text.ts";
-import type { Body } from "./body.ts";
+import type { FunctionBody } from "./function-body.ts";
 
 /** A type that is short enough to write twice: a name, or a list of one. */
 const SHORT = /^\w+(?:\[\])*(?: \| (?:null|undefined))*$/;
@@ -18,7 +18,7 @@ export class ResultType {
   private written: string | undefined;
 
   /** The type is written when it is first needed, so that it can name the types of its parts. */
-  constructor(body: Body, write: () => string) {
+  constructor(body: FunctionBody, write: () => string) {
     // A filter checks nothing, so it can promise nothing.
     const fixed = { write: "string", filter: "unknown" };
     const { mode } = body;
@@ -36,28 +36,36 @@ export class ResultType {
   }
 }
 
-function aliased(hint: string, body: Body, write: (writer: TypeWriter) => string): ResultType {
+function aliased(
+  hint: string,
+  body: FunctionBody,
+  write: (writer: TypeWriter) => string,
+): ResultType {
   return new ResultType(body, () => {
     const type = write(
-      new TypeWriter(body.checks.types, body.view, body.module, { compact: true }),
+      new TypeWriter(body.validators.types, body.view, body.module, { compact: true }),
     );
     return SHORT.test(type) ? type : body.module.alias(pascalCase(hint), type, body.group);
   });
 }
 
 /** Whether the caller of a schema's function deals with `null`, so that the function never gives it. */
-function excludesNull(core: Core): boolean {
+function excludesNull(core: ResolvedSchema): boolean {
   return isNullable(core) && !["union", "null", "any"].includes(core.kind);
 }
 
-export function namedResult(named: NamedSchema, core: Core, body: Body): ResultType {
+export function namedResult(
+  named: NamedSchema,
+  core: ResolvedSchema,
+  body: FunctionBody,
+): ResultType {
   return new ResultType(body, () => {
-    const name = body.checks.types.nameOf(named, body.view, body.module);
+    const name = body.validators.types.nameOf(named, body.view, body.module);
     return excludesNull(core) ? `Exclude<${name}, null>` : name;
   });
 }
 
-export function inlineResult(core: Core, hint: string, body: Body): ResultType {
+export function inlineResult(core: ResolvedSchema, hint: string, body: FunctionBody): ResultType {
   return aliased(hint, body, (writer) =>
     excludesNull(core) ? writer.nonNull(core) : writer.type(core),
   );
@@ -68,7 +76,7 @@ export function stepResult(
   schema: Schema,
   optional: boolean,
   hint: string,
-  body: Body,
+  body: FunctionBody,
 ): ResultType {
   return aliased(hint, body, (writer) => (optional ? writer.root(schema) : writer.type(schema)));
 }
@@ -76,7 +84,7 @@ export function stepResult(
 export function parametersResult(
   parameters: readonly Property[],
   hint: string,
-  body: Body,
+  body: FunctionBody,
 ): ResultType {
   return aliased(hint, body, (writer) => writer.fields(parameters));
 }

@@ -12,9 +12,9 @@ import type {
   StringSchema,
 } from "../../../model/schema.ts";
 import { valuesOf } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import type { Form, Piece, Site } from "./piece.ts";
-import { testLines } from "./tests.ts";
+import type { FunctionBody } from "./function-body.ts";
+import type { JsonForm, ValueCode, ValueSource } from "./value-code.ts";
+import { checkLines } from "./checks.ts";
 import { literal } from "../escape.ts";
 
 /** A schema with no other written inside it. */
@@ -35,13 +35,13 @@ function constraintsOf(schema: Leaf): readonly Constraint<never>[] {
     : [];
 }
 
-export function hasTests(schema: Leaf): boolean {
+export function hasConstraints(schema: Leaf): boolean {
   return (
     constraintsOf(schema).length > 0 || schema.rules.length > 0 || valuesOf(schema) !== undefined
   );
 }
 
-export function formOf(schema: Leaf): Form {
+export function formOf(schema: Leaf): JsonForm {
   if (schema.kind !== "string") return typeOf(schema) === "unknown" ? "value" : "bare";
   const listed = valuesOf(schema)?.every(
     (value) => typeof value !== "string" || escapeJson(value) === value,
@@ -55,7 +55,7 @@ export function typeOf({ kind }: Leaf): string {
   return ["string", "number", "bigint", "boolean", "null"].includes(kind) ? kind : "unknown";
 }
 
-function typeCheck(schema: Leaf, { source, key }: Site, body: Body): string {
+function typeCheck(schema: Leaf, { source, key }: ValueSource, body: FunctionBody): string {
   if (schema.kind === "file") {
     const ranges = schema.mediaTypes ? `, ${literal(schema.mediaTypes)}` : "";
     return `${body.module.runtime("validation/file", "fileValue")}(${source}, check, ${key}${ranges})`;
@@ -71,14 +71,14 @@ function typeCheck(schema: Leaf, { source, key }: Site, body: Body): string {
   return `check.${method}(${source}, ${key})${schema.kind === "string" && schema.trim ? ".trim()" : ""}`;
 }
 
-export function leafPiece(schema: Leaf, site: Site, body: Body): Piece {
+export function leafCode(schema: Leaf, site: ValueSource, body: FunctionBody): ValueCode {
   const value = typeCheck(schema, site, body);
   if (body.mode === "filter") return { lines: [], value, form: "value" };
-  if (!hasTests(schema)) return { lines: [], value, form: formOf(schema) };
+  if (!hasConstraints(schema)) return { lines: [], value, form: formOf(schema) };
   const name = body.local(site.local);
   const lines = [
     `const ${name} = ${value};`,
-    ...testLines(schema, constraintsOf(schema), name, site, body),
+    ...checkLines(schema, constraintsOf(schema), name, site, body),
   ];
   return { lines, value: name, form: formOf(schema) };
 }

@@ -2,16 +2,21 @@ import { stringLiteral } from "../escape.ts";
 import { mayLackTag, tagsOf } from "../../../model/discriminator.ts";
 import type { UnionSchema } from "../../../model/schema.ts";
 import { takesNull } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import type { Site } from "./piece.ts";
-import { testLines } from "./tests.ts";
+import type { FunctionBody } from "./function-body.ts";
+import type { ValueSource } from "./value-code.ts";
+import { checkLines } from "./checks.ts";
 import { memberStep } from "./values.ts";
 import type { ResultType } from "./result-types.ts";
 
 const ARGUMENTS = "input, check, key";
 
 /** An expression that tries each of `steps`. */
-function trial({ word }: UnionSchema, steps: readonly string[], site: Site, body: Body): string {
+function tryMembers(
+  { word }: UnionSchema,
+  steps: readonly string[],
+  site: ValueSource,
+  body: FunctionBody,
+): string {
   const { module, mode } = body;
   const type = mode === "write" ? "string" : "unknown";
   const code = `new ${module.runtime("validation/union", "Union")}<${type}>("${word}", [${steps.join(", ")}])`;
@@ -21,7 +26,7 @@ function trial({ word }: UnionSchema, steps: readonly string[], site: Site, body
   return `${union}.pick(${ARGUMENTS})${mode === "write" ? ' ?? ""' : ""}`;
 }
 
-function stepsOf({ members }: UnionSchema, site: Site, body: Body): string[] {
+function stepsOf({ members }: UnionSchema, site: ValueSource, body: FunctionBody): string[] {
   return members.map((member, index) =>
     memberStep(member, `${site.hint} member ${index + 1}`, body),
   );
@@ -45,8 +50,8 @@ const STAND_INS = {
 function switchLines(
   schema: UnionSchema,
   name: string,
-  site: Site,
-  body: Body,
+  site: ValueSource,
+  body: FunctionBody,
   finish: (value: string, isTyped?: boolean) => string,
 ): string[] {
   const steps = stepsOf(schema, site, body);
@@ -56,9 +61,9 @@ function switchLines(
   });
   let otherwise = `check.mismatch(input, key, "${schema.word}"); return ${STAND_INS[body.mode]};`;
   if (body.mode === "filter")
-    otherwise = finish(trial(schema, stepsOf(schema, site, body.sibling("copy")), site, body));
+    otherwise = finish(tryMembers(schema, stepsOf(schema, site, body.sibling("copy")), site, body));
   else if (mayLackTag(schema, name, body.view) || schema.members.some(takesNull))
-    otherwise = finish(trial(schema, steps, site, body));
+    otherwise = finish(tryMembers(schema, steps, site, body));
   const tag = `${body.module.runtime("validation/union", "tagOf")}(input, ${stringLiteral(name)})`;
   return [`switch (${tag}) {`, ...cases, `default: ${otherwise}`, "}"];
 }
@@ -66,11 +71,11 @@ function switchLines(
 /** The body of the function for a union. Only checks can tell members apart, even in a filter. */
 export function unionLines(
   schema: UnionSchema,
-  site: Site,
+  site: ValueSource,
   type: ResultType,
-  body: Body,
+  body: FunctionBody,
 ): string[] {
-  const tests = testLines(schema, [], "result", site, body);
+  const tests = checkLines(schema, [], "result", site, body);
   const returned = (value: string, isTyped = false): string =>
     `return ${isTyped || body.mode === "write" ? value : type.assert(value)};`;
   if (schema.discriminator) {
@@ -83,7 +88,7 @@ export function unionLines(
       returned("result"),
     ];
   }
-  const value = trial(
+  const value = tryMembers(
     schema,
     stepsOf(schema, site, body.mode === "filter" ? body.sibling("copy") : body),
     site,

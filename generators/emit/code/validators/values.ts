@@ -1,16 +1,23 @@
 // The code for a value where it is used: its default, its `null`, and the function of its schema.
 
 import { literal } from "../escape.ts";
-import type { Core, NamedSchema, Reference, Schema } from "../../../model/schema.ts";
+import type { ResolvedSchema, NamedSchema, Reference, Schema } from "../../../model/schema.ts";
 import { defaultOf, isNullable, isPresent, resolve, takesNull } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import { block, jsonOf, type Form, type Mode, type Piece, type Site } from "./piece.ts";
-import { formOf, hasTests, isLeaf, leafPiece, typeOf } from "./scalars.ts";
-import { isFreeForm, needsValue } from "./tests.ts";
+import type { FunctionBody } from "./function-body.ts";
+import {
+  block,
+  jsonOf,
+  type JsonForm,
+  type Mode,
+  type ValueCode,
+  type ValueSource,
+} from "./value-code.ts";
+import { formOf, hasConstraints, isLeaf, leafCode, typeOf } from "./scalars.ts";
+import { isFreeForm, needsValue } from "./checks.ts";
 import { stepResult } from "./result-types.ts";
 
 /** The site of a function's own parameters. */
-export function ownSite(hint: string): Site {
+export function ownSource(hint: string): ValueSource {
   return { source: "input", key: "key", local: "value", hint };
 }
 
@@ -21,36 +28,39 @@ function lastTarget(schema: Reference): NamedSchema {
 }
 
 /** The mode of the function that serves `core` in `mode`, and the form of what it returns. */
-function servedBy(core: Core, mode: Mode): [Mode, Form] {
+function calleeMode(core: ResolvedSchema, mode: Mode): [Mode, JsonForm] {
   if (isLeaf(core)) return [mode === "read" || mode === "parse" ? "read" : "copy", formOf(core)];
   if (mode !== "write") return [mode, "value"];
   return needsValue(core) ? ["copy", "value"] : ["write", "json"];
 }
 
 /** The code for a value that is there, and is not `null`. */
-export function corePiece(schema: Schema, site: Site, body: Body): Piece {
+export function presentValueCode(schema: Schema, site: ValueSource, body: FunctionBody): ValueCode {
   const core = resolve(schema);
-  if (isLeaf(core) && (schema.kind !== "reference" || !hasTests(core) || body.mode === "filter")) {
-    return leafPiece(core, site, body);
+  if (
+    isLeaf(core) &&
+    (schema.kind !== "reference" || !hasConstraints(core) || body.mode === "filter")
+  ) {
+    return leafCode(core, site, body);
   }
-  const [mode, form] = servedBy(core, body.mode);
+  const [mode, form] = calleeMode(core, body.mode);
   let name: string;
   if (isFreeForm(core) && mode !== "filter")
     name = body.module.runtime("validation/free-form", "anyObject");
   else if (schema.kind === "reference")
-    name = body.checks.named(lastTarget(schema), core, mode, body.module);
-  else name = body.checks.inline(core, site.hint, body.sibling(mode));
+    name = body.validators.named(lastTarget(schema), core, mode, body.module);
+  else name = body.validators.inline(core, site.hint, body.sibling(mode));
   return { lines: [], value: `${name}(${site.source}, check, ${site.key})`, form };
 }
 
 /** `piece` if `condition` holds, else the value `otherwise`. */
 function guarded(
   condition: string,
-  piece: Piece,
+  piece: ValueCode,
   otherwise: "null" | "undefined",
-  site: Site,
-  body: Body,
-): Piece {
+  site: ValueSource,
+  body: FunctionBody,
+): ValueCode {
   const asJson = body.mode === "write" && (piece.form !== "bare" || otherwise === "undefined");
   const value = asJson ? jsonOf(piece, body.module) : piece.value;
   const fallback = asJson && otherwise === "null" ? '"null"' : otherwise;
@@ -66,7 +76,7 @@ function guarded(
   return { lines, value: name, form };
 }
 
-function withDefault(schema: Schema, site: Site, body: Body): Site {
+function withDefault(schema: Schema, site: ValueSource, body: FunctionBody): ValueSource {
   const fallback = defaultOf(schema);
   if (fallback === undefined) return site;
   const fill =
@@ -77,14 +87,14 @@ function withDefault(schema: Schema, site: Site, body: Body): Site {
 }
 
 /** The code for a value. If it is absent and has no default, that is a fault. */
-export function valuePiece(schema: Schema, given: Site, body: Body): Piece {
+export function valueCode(schema: Schema, given: ValueSource, body: FunctionBody): ValueCode {
   const filled = withDefault(schema, given, body);
-  if (!isNullable(schema) || body.mode === "filter") return corePiece(schema, filled, body);
+  if (!isNullable(schema) || body.mode === "filter") return presentValueCode(schema, filled, body);
   const lines: string[] = [];
   const site = body.settle(filled, lines);
   const piece = guarded(
     `${site.source} !== null`,
-    corePiece(schema, site, body),
+    presentValueCode(schema, site, body),
     "null",
     site,
     body,
@@ -93,7 +103,7 @@ export function valuePiece(schema: Schema, given: Site, body: Body): Piece {
 }
 
 /** Whether the value may be left out, with nothing in its place. */
-export function mayLack(schema: Schema, body: Body): boolean {
+export function mayLack(schema: Schema, body: FunctionBody): boolean {
   return body.mode === "filter" ? defaultOf(schema) === undefined : !isPresent(schema);
 }
 
@@ -101,12 +111,12 @@ export function mayLack(schema: Schema, body: Body): boolean {
 function stepFrom(
   schema: Schema,
   hint: string,
-  body: Body,
+  body: FunctionBody,
   optional: boolean,
-  write: (site: Site, inner: Body) => Piece,
+  write: (site: ValueSource, inner: FunctionBody) => ValueCode,
 ): string {
   const inner = body.sibling();
-  const piece = write(ownSite(hint), inner);
+  const piece = write(ownSource(hint), inner);
   const value = body.mode === "write" ? jsonOf(piece, body.module) : piece.value;
   if (piece.lines.length === 0)
     return /^(\w+)\(input, check, key\)$/.exec(value)?.[1] ?? `(input, check, key) => ${value}`;
@@ -120,16 +130,16 @@ function stepFrom(
 }
 
 /** The step for a member of a union. */
-export function memberStep(schema: Schema, hint: string, body: Body): string {
+export function memberStep(schema: Schema, hint: string, body: FunctionBody): string {
   return stepFrom(schema, hint, body, false, (site, inner) =>
-    valuePiece({ ...schema, default: null }, site, inner),
+    valueCode({ ...schema, default: null }, site, inner),
   );
 }
 
 /** The step for a whole body, which gives `undefined` for an optional one that is absent. */
-export function rootStep(schema: Schema, hint: string, body: Body): string {
+export function rootStep(schema: Schema, hint: string, body: FunctionBody): string {
   return stepFrom(schema, hint, body, !isPresent(schema), (site, inner) => {
-    const piece = valuePiece(schema, site, inner);
+    const piece = valueCode(schema, site, inner);
     return isPresent(schema)
       ? piece
       : guarded("input !== undefined", piece, "undefined", site, inner);

@@ -1,11 +1,11 @@
 import { Scope } from "../names.ts";
 import { Module } from "../module.ts";
 import type { Project } from "../../../model/project.ts";
-import type { Core, NamedSchema } from "../../../model/schema.ts";
+import type { ResolvedSchema, NamedSchema } from "../../../model/schema.ts";
 import { PATHS, type Output } from "../../../output.ts";
 import { checkedPlugin } from "../plugins.ts";
-import { Body, type Validators } from "./body.ts";
-import type { Mode } from "./piece.ts";
+import { FunctionBody, type Validators } from "./function-body.ts";
+import type { Mode } from "./value-code.ts";
 import { coreFunction } from "./functions.ts";
 import { pascalCase } from "../../../model/casing.ts";
 import type { TypeNames } from "../types/type-text.ts";
@@ -16,7 +16,7 @@ import { schemaSources } from "../header.ts";
 export const FIXED_NAMES = ["input", "check", "key", "result", "request", "query", "cookies"];
 
 /** Writes the functions of named schemas, each once, when something first asks for it. */
-export class Checks implements Validators {
+export class ValidatorWriter implements Validators {
   readonly types: TypeNames;
   private readonly module: Module;
   private readonly rules: Project["rules"];
@@ -27,14 +27,20 @@ export class Checks implements Validators {
   constructor(project: Project, types: TypeNames) {
     this.types = types;
     this.rules = project.rules;
-    this.module = new Module(PATHS.checks, project, FIXED_NAMES);
+    this.module = new Module(PATHS.validators, project, FIXED_NAMES);
   }
 
-  body(module: Module, mode: Mode, group = ""): Body {
-    return new Body({ checks: this, module, mode, group, scope: new Scope([], module.scope) });
+  body(module: Module, mode: Mode, group = ""): FunctionBody {
+    return new FunctionBody({
+      validators: this,
+      module,
+      mode,
+      group,
+      scope: new Scope([], module.scope),
+    });
   }
 
-  named(target: NamedSchema, core: Core, mode: Mode, from: Module): string {
+  named(target: NamedSchema, core: ResolvedSchema, mode: Mode, from: Module): string {
     const identity = `${mode} ${target.name}`;
     let name = this.names.get(identity);
     if (name === undefined) {
@@ -50,10 +56,10 @@ export class Checks implements Validators {
         );
       });
     }
-    return from.value(PATHS.checks, name);
+    return from.value(PATHS.validators, name);
   }
 
-  inline(core: Core, hint: string, body: Body): string {
+  inline(core: ResolvedSchema, hint: string, body: FunctionBody): string {
     return body.declare(hint, coreFunction(core, hint, inlineResult(core, hint, body), body));
   }
 

@@ -2,7 +2,7 @@ import Ajv from "ajv";
 import fs from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
-import { project, ROOT } from "../support/project.ts";
+import { project, ROOT } from "../../support/project.ts";
 
 const CONFIG = "resources:\n  café: { path: /a, wrapper: WithStatus, formatter: YAML }\n";
 const SPEC = `endpoints:
@@ -70,7 +70,7 @@ test.each([
   ]);
 });
 
-test("the editors' schemas take each fixture, and flag a slip", () => {
+test("the editors' schemas take each fixture, and flag a typo", () => {
   const ajv = new Ajv({ strict: false });
   for (const kind of ["schemas", "config", "resource"])
     ajv.addSchema(JSON.parse(clean.read(`src/generated/editor/${kind}.json`)), `${kind}.json`);

@@ -1,15 +1,15 @@
 import Ajv from "ajv/dist/2020.js";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
-import { openapiErrors } from "../support/openapi.ts";
-import { api } from "../support/project.ts";
-import { kept, randomSchemas, REFUSED, valuesFor } from "../support/random-schemas.ts";
-import { schemaApp } from "../support/schemas.ts";
-import { Folder } from "../../cli/disk.ts";
-import { changesBetween } from "../../generators/tools/diff/changes.ts";
-import { readProject } from "../../generators/generate.ts";
-import { mocksOf } from "../../generators/tools/mock/mocks.ts";
-import { Problems } from "../../generators/spec/problems.ts";
+import { openapiErrors } from "../../support/openapi.ts";
+import { api } from "../../support/project.ts";
+import { kept, randomSchemas, REFUSED, valuesFor } from "../../support/random-schemas.ts";
+import { schemaApp } from "../../support/schemas.ts";
+import { Folder } from "../../../cli/disk.ts";
+import { changesBetween } from "../../../generators/tools/diff/changes.ts";
+import { readProject } from "../../../generators/generate.ts";
+import { mocksOf } from "../../../generators/tools/mock/mocks.ts";
+import { Problems } from "../../../generators/spec/problems.ts";
 
 const seed = Number(process.env.SEED ?? 2026);
 const schemas = randomSchemas(70, seed);

@@ -2,8 +2,8 @@ import { literal, regexLiteral } from "../escape.ts";
 import type { Module } from "../module.ts";
 import type { Scope } from "../names.ts";
 import type { CodeTools } from "../../../model/constraints.ts";
-import type { Core, NamedSchema, View } from "../../../model/schema.ts";
-import type { Mode, Site } from "./piece.ts";
+import type { ResolvedSchema, NamedSchema, View } from "../../../model/schema.ts";
+import type { Mode, ValueSource } from "./value-code.ts";
 import { camelCase, pascalCase } from "../../../model/casing.ts";
 import type { TypeNames } from "../types/type-text.ts";
 
@@ -11,17 +11,17 @@ import type { TypeNames } from "../types/type-text.ts";
 export interface Validators {
   readonly types: TypeNames;
   /** A new function in `module`. */
-  body(module: Module, mode: Mode, group?: string): Body;
+  body(module: Module, mode: Mode, group?: string): FunctionBody;
   /** The name by which `from` can call the function of a named schema. */
-  named(target: NamedSchema, core: Core, mode: Mode, from: Module): string;
+  named(target: NamedSchema, core: ResolvedSchema, mode: Mode, from: Module): string;
   /** Writes `body` as the function of a schema that has no name, and gives the function's. */
-  inline(core: Core, hint: string, body: Body): string;
+  inline(core: ResolvedSchema, hint: string, body: FunctionBody): string;
   /** An expression for a user's rule. */
   rule(name: string, from: Module): string;
 }
 
-interface Parts {
-  readonly checks: Validators;
+interface FunctionBodyOptions {
+  readonly validators: Validators;
   readonly module: Module;
   readonly mode: Mode;
   /** Keeps a named schema's functions together. */
@@ -33,15 +33,15 @@ interface Parts {
 const CHEAP = /^\w+(?:\.\w+)?(?:\[(?:\w+|"[^"]*")\])?$/;
 
 /** The body of one generated function, while it is written. */
-export class Body {
-  readonly checks: Validators;
+export class FunctionBody {
+  readonly validators: Validators;
   readonly module: Module;
   readonly mode: Mode;
   readonly group: string;
   private readonly scope: Scope;
 
-  constructor({ checks, module, mode, group, scope }: Parts) {
-    this.checks = checks;
+  constructor({ validators, module, mode, group, scope }: FunctionBodyOptions) {
+    this.validators = validators;
     this.module = module;
     this.mode = mode;
     this.group = group;
@@ -57,8 +57,8 @@ export class Body {
   }
 
   /** The body of a further function of the same file. */
-  sibling(mode = this.mode): Body {
-    return this.checks.body(this.module, mode, this.group);
+  sibling(mode = this.mode): FunctionBody {
+    return this.validators.body(this.module, mode, this.group);
   }
 
   /** Declares this as a function of its file, unless the file has its like. `rest` follows the name. */
@@ -75,7 +75,7 @@ export class Body {
   }
 
   /** The site with a source that may be read twice. A variable for it is added to `lines`. */
-  settle(site: Site, lines: string[]): Site {
+  settle(site: ValueSource, lines: string[]): ValueSource {
     if (CHEAP.test(site.source)) return site;
     const source = this.local(`given ${site.local}`);
     lines.push(`const ${source} = ${site.source};`);

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { api, mustRun, project } from "../support/project.ts";
+import { api, mustRun, project } from "../../support/project.ts";
 
 const object = (properties, more = "") => `{ type: object, properties: { ${properties} }${more} }`;
 const cat = object("kind: { const: cat }");

@@ -15,17 +15,17 @@ export type Mode = "read" | "parse" | "copy" | "write" | "filter";
  * How an expression becomes JSON text: `json` is that already, `bare` prints as it, `quoted` needs
  * only quotes, `string` needs escaping too, and `value` can be anything.
  */
-export type Form = "json" | "bare" | "quoted" | "string" | "value";
+export type JsonForm = "json" | "bare" | "quoted" | "string" | "value";
 
 /** The code for one value: statements, and then an expression for what is kept. */
-export interface Piece {
+export interface ValueCode {
   readonly lines: readonly string[];
   readonly value: string;
-  readonly form: Form;
+  readonly form: JsonForm;
 }
 
 /** Where a value comes from. */
-export interface Site {
+export interface ValueSource {
   readonly source: string;
   /** An expression for its key within its container. */
   readonly key: string;
@@ -36,7 +36,10 @@ export interface Site {
 }
 
 /** The piece as JSON, for between backticks. */
-export function fragmentOf({ value, form }: Pick<Piece, "value" | "form">, module: Module): string {
+export function fragmentOf(
+  { value, form }: Pick<ValueCode, "value" | "form">,
+  module: Module,
+): string {
   if (form === "string")
     return `"\${${module.runtime("validation/json-text", "escapeJson")}(${value})}"`;
   if (form === "value") return `\${${module.runtime("validation/json-text", "toJson")}(${value})}`;
@@ -44,14 +47,14 @@ export function fragmentOf({ value, form }: Pick<Piece, "value" | "form">, modul
 }
 
 /** An expression for the piece as JSON. */
-export function jsonOf(piece: Piece, module: Module): string {
+export function jsonOf(piece: ValueCode, module: Module): string {
   if (piece.form === "value")
     return `${module.runtime("validation/json-text", "toJson")}(${piece.value})`;
   return piece.form === "json" ? piece.value : `\`${fragmentOf(piece, module)}\``;
 }
 
 /** As `jsonOf`, without the quotes of a string. */
-export function innerTextOf(piece: Piece, module: Module): string {
+export function innerTextOf(piece: ValueCode, module: Module): string {
   if (piece.form === "string")
     return `${module.runtime("validation/json-text", "escapeJson")}(${piece.value})`;
   return `(${piece.form === "quoted" ? piece.value : jsonOf(piece, module)})`;

@@ -4,15 +4,15 @@ import { stringLiteral } from "../escape.ts";
 import { countConstraints, valueConstraints, type Constraint } from "../../../model/constraints.ts";
 import type { Schema } from "../../../model/schema.ts";
 import { valuesOf } from "../../../model/usage.ts";
-import type { Body } from "./body.ts";
-import type { Site } from "./piece.ts";
+import type { FunctionBody } from "./function-body.ts";
+import type { ValueSource } from "./value-code.ts";
 
 /** One `if` for each constraint. After the first that fails, no other is tried. */
 export function constraintLines(
   constraints: readonly Constraint<never>[],
   value: string,
-  site: Site,
-  body: Body,
+  site: ValueSource,
+  body: FunctionBody,
 ): string[] {
   if (body.mode === "filter") return [];
   const tools = body.tools(site.hint);
@@ -23,17 +23,17 @@ export function constraintLines(
 }
 
 /** The constraints of a type, then `enum` or `const`, then the user's rules. */
-export function testLines(
+export function checkLines(
   schema: Schema,
   constraints: readonly Constraint<never>[],
   value: string,
-  site: Site,
-  body: Body,
+  site: ValueSource,
+  body: FunctionBody,
 ): string[] {
   if (body.mode === "filter") return [];
   const rules = schema.rules.map(
     ({ name, hint }) =>
-      `check.rule(${body.checks.rule(name, body.module)}, ${value}, ${site.key}, ${stringLiteral(hint)});`,
+      `check.rule(${body.validators.rule(name, body.module)}, ${value}, ${site.key}, ${stringLiteral(hint)});`,
   );
   return [
     ...constraintLines([...constraints, ...valueConstraints(schema)], value, site, body),
@@ -54,7 +54,7 @@ export function needsValue(schema: Schema): boolean {
   );
 }
 
-function isUntested(schema: Schema): boolean {
+function isUnconstrained(schema: Schema): boolean {
   return schema.rules.length === 0 && !valuesOf(schema);
 }
 
@@ -62,5 +62,7 @@ function isUntested(schema: Schema): boolean {
 export function isFreeForm(schema: Schema): boolean {
   if (schema.kind !== "object" || schema.properties.length > 0 || schema.rest?.kind !== "any")
     return false;
-  return isUntested(schema) && isUntested(schema.rest) && countConstraints(schema).length === 0;
+  return (
+    isUnconstrained(schema) && isUnconstrained(schema.rest) && countConstraints(schema).length === 0
+  );
 }

@@ -1,8 +1,8 @@
 import { beforeAll, expect, test } from "vitest";
 import { parse } from "yaml";
-import { openapiErrors } from "../support/openapi.ts";
-import { fixture, handlerFile } from "../support/project.ts";
-import { start } from "../support/server.ts";
+import { openapiErrors } from "../../support/openapi.ts";
+import { fixture, handlerFile } from "../../support/project.ts";
+import { start } from "../../support/server.ts";
 
 let project;
 beforeAll(async () => {

@@ -1,4 +1,4 @@
-// The ways in which an endpoint can answer: with responses, events, a WebSocket, or by itself.
+// The ways in which an endpoint can respond: with responses, events, a WebSocket, or by itself.
 
 import { quoted, type Place, type Problems } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
@@ -9,7 +9,7 @@ import type { Endpoint } from "./project.ts";
 import { readResponses, type BodyReaders } from "./responses.ts";
 import type { Property, Schema } from "./schema.ts";
 
-type Answers = Pick<Endpoint, "status" | "responses" | "events" | "websocket">;
+type EndpointResponses = Pick<Endpoint, "status" | "responses" | "events" | "websocket">;
 
 function refuseKeys({ node }: EndpointSpec, keys: RegExp, why: string, problems: Problems): void {
   for (const [name, { keyAt }] of node.entries) {
@@ -39,7 +39,7 @@ function listOf(events: readonly Property[], at: Place): Schema {
   return { ...plain, kind: "array", items: { ...plain, kind: "union", word: "oneOf", members } };
 }
 
-function readEvents(spec: EndpointSpec, at: Place, readers: BodyReaders): Answers {
+function readEvents(spec: EndpointSpec, at: Place, readers: BodyReaders): EndpointResponses {
   const { problems } = readers;
   refuseKeys(
     spec,
@@ -79,7 +79,12 @@ function readEvents(spec: EndpointSpec, at: Place, readers: BodyReaders): Answer
   };
 }
 
-function readSocket(spec: EndpointSpec, method: string, at: Place, readers: BodyReaders): Answers {
+function readSocket(
+  spec: EndpointSpec,
+  method: string,
+  at: Place,
+  readers: BodyReaders,
+): EndpointResponses {
   const { problems } = readers;
   refuseKeys(
     spec,
@@ -110,12 +115,12 @@ function readSocket(spec: EndpointSpec, method: string, at: Place, readers: Body
 }
 
 /** `at` is the place of the endpoint's name. */
-export function readAnswers(
+export function readEndpointResponses(
   spec: EndpointSpec,
   method: string,
   at: Place,
   readers: BodyReaders,
-): Answers {
+): EndpointResponses {
   if (spec.raw) {
     refuseKeys(
       spec,

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { openapiErrors } from "../support/openapi.ts";
-import { schemaApp } from "../support/schemas.ts";
+import { openapiErrors } from "../../support/openapi.ts";
+import { schemaApp } from "../../support/schemas.ts";
 
 const shared = {
   cat: "{ type: object, properties: { kind: { const: cat }, lives: { type: integer, default: 9 } } }",

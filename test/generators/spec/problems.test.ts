@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { fixture, project, ROOT } from "../support/project.ts";
+import { fixture, project, ROOT } from "../../support/project.ts";
 
 const PROBLEMS = path.join(ROOT, "fixtures/problems");
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { api } from "../support/project.ts";
+import { api } from "../../support/project.ts";
 
 const spec = `
 schemas:

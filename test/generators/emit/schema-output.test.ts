@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { schemaApp } from "../support/schemas.ts";
+import { schemaApp } from "../../support/schemas.ts";
 
 const shared = {
   user: "{ type: object, properties: { id: { type: integer, readOnly: true }, name: string, password: { type: string, writeOnly: true }, role: { type: string, default: guest } } }",
