@@ -4,7 +4,15 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  { ignores: ["dist/", "**/src/generated/", "fixtures/**/dist/", ".scratch/"] },
+  {
+    ignores: [
+      "dist/",
+      "**/src/generated/",
+      "fixtures/**/dist/",
+      "fixtures/golden/*/expected/",
+      ".scratch/",
+    ],
+  },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
