@@ -50,12 +50,12 @@ function merged(one, other) {
   return isPlain(one) && isPlain(other) ? { ...one, ...other } : other === undefined ? one : other;
 }
 
-/** `slips` is the chance that a value is made wrong on purpose. */
-export function sample(document, root, { next, pick }, slips) {
+/** `errorRate` is the chance that a value is made wrong on purpose. */
+export function sample(document, root, { next, pick }, errorRate) {
   function own(schema, depth) {
     if ("const" in schema) return schema.const;
     if (schema.enum) return pick(schema.enum);
-    const slip = () => (next() < slips ? 1 : 0);
+    const offset = () => (next() < errorRate ? 1 : 0);
     switch (pick([schema.type ?? (schema.properties && "object")].flat())) {
       case "null":
         return null;
@@ -67,7 +67,7 @@ export function sample(document, root, { next, pick }, slips) {
           schema.minimum ?? schema.exclusiveMinimum,
           schema.maximum ?? schema.exclusiveMaximum,
         ];
-        const edges = [low - slip(), high + slip(), low + 1, high - 1].filter(
+        const edges = [low - offset(), high + offset(), low + 1, high - 1].filter(
           (edge) => Math.abs(edge) < 2 ** 53,
         );
         return pick(edges.length > 0 ? edges : [1, 7, schema.type === "number" ? 2.5 : 0]);
@@ -80,8 +80,8 @@ export function sample(document, root, { next, pick }, slips) {
             ) ?? "word"
           );
         const length = pick([
-          Math.max(0, (schema.minLength ?? 4) - slip()),
-          Math.min(3000, (schema.maxLength ?? 4) + slip()),
+          Math.max(0, (schema.minLength ?? 4) - offset()),
+          Math.min(3000, (schema.maxLength ?? 4) + offset()),
         ]);
         return (
           FORMATS[schema.format] ?? "w".repeat(Math.min(length, (schema.maxLength ?? length) + 1))
@@ -89,9 +89,9 @@ export function sample(document, root, { next, pick }, slips) {
       }
       case "array": {
         const length =
-          next() < slips && schema.maxItems < 30
+          next() < errorRate && schema.maxItems < 30
             ? schema.maxItems + 1
-            : Math.max(0, (schema.minItems ?? 0) - slip()) + (depth < 5 ? pick([0, 1, 1]) : 0);
+            : Math.max(0, (schema.minItems ?? 0) - offset()) + (depth < 5 ? pick([0, 1, 1]) : 0);
         return Array.from(
           { length: schema.prefixItems?.length ?? length },
           (_, index) => draw(schema.prefixItems?.[index] ?? schema.items ?? {}, depth + 1) ?? null,
@@ -101,10 +101,10 @@ export function sample(document, root, { next, pick }, slips) {
         const names = [
           ...new Set([...Object.keys(schema.properties ?? {}), ...(schema.required ?? [])]),
         ].filter((name) =>
-          schema.required?.includes(name) ? !slip() : next() < 0.6 / (1 + depth),
+          schema.required?.includes(name) ? !offset() : next() < 0.6 / (1 + depth),
         );
         const extra =
-          slip() || (schema.additionalProperties && depth < 4)
+          offset() || (schema.additionalProperties && depth < 4)
             ? [["extra", draw(schema.additionalProperties || {}, depth + 1)]]
             : [];
         return Object.fromEntries(
@@ -121,7 +121,7 @@ export function sample(document, root, { next, pick }, slips) {
 
   function draw(schema, depth) {
     if (typeof schema !== "object" || depth > 14) return undefined;
-    if (next() < slips / 2) return pick(STRAYS);
+    if (next() < errorRate / 2) return pick(STRAYS);
     const others = [
       schema.$ref && at(document, schema.$ref),
       ...(schema.allOf ?? []),

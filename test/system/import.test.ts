@@ -120,10 +120,10 @@ describe("a document of corner cases", () => {
   );
 });
 
-describe("a document with slips", () => {
+describe("a document with typos", () => {
   let copy, server;
   beforeAll(async () => {
-    ({ copy } = await imported("slips.yaml"));
+    ({ copy } = await imported("typos.yaml"));
     server = await start(copy);
   });
   afterAll(() => server?.stop());
@@ -155,12 +155,12 @@ describe("a document with slips", () => {
   });
 });
 
-describe("a document with the habits of other tools", () => {
+describe("a document with the dialects of other tools", () => {
   let copy, problems;
-  beforeAll(async () => ({ copy, problems } = await imported("habits.yaml")));
+  beforeAll(async () => ({ copy, problems } = await imported("tool-dialects.yaml")));
 
   test("each difference is told with its line", () => {
-    expect(toldOf(problems, copy.read("habits.yaml"))).toEqual([
+    expect(toldOf(problems, copy.read("tool-dialects.yaml"))).toEqual([
       ["not-enforced", "pattern"],
       ["not-imported", "name"],
       ["read-otherwise", "name"],
@@ -180,7 +180,7 @@ describe("a document with the habits of other tools", () => {
   });
 
   test("the project breaks no caller of its source", async () => {
-    expect(await copy.whelk("diff", "habits.yaml")).toMatchObject({
+    expect(await copy.whelk("diff", "tool-dialects.yaml")).toMatchObject({
       code: 0,
       stdout: expect.not.stringContaining("now needs"),
     });
