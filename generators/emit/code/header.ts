@@ -14,7 +14,9 @@ function printable(path: string): string {
 
 /** Each source has a line of its own, so that a new spec file is a one-line change. */
 export function header(sources: Iterable<string>, comment: "//" | "#" = "//"): string {
-  const lines = [...new Set(sources)].sort(compareText).map((path) => `Source: ${printable(path)}`);
+  // macOS may list a name in another Unicode form, and the output must be the same on any machine.
+  const paths = new Set(Array.from(sources, (path) => path.normalize()));
+  const lines = [...paths].sort(compareText).map((path) => `Source: ${printable(path)}`);
   return [GENERATED_MARK, ...lines].map((line) => `${comment} ${line}`).join("\n");
 }
 

@@ -37,11 +37,8 @@ test.each([
   ["Windows-1252", both(windows1252), "legacy-encoding"],
   ["document markers", both((text) => `%YAML 1.1\n---\n${text}...\n`)],
   [
-    "other endings and places",
-    {
-      "whelk_config.json": JSON.stringify(parse(CONFIG), null, "\t"),
-      ["resources/café.yml".normalize("NFD")]: SPEC,
-    },
+    "a name in another Unicode form",
+    { "conf/whelk_config.yaml": CONFIG, ["resources/café.yaml".normalize("NFD")]: SPEC },
   ],
   [
     "any letter case",
@@ -68,6 +65,23 @@ test.each([
     true,
     warning ? [warning] : [],
   ]);
+});
+
+test("other endings and places change only the sources that the headers name", async () => {
+  const copy = clean.copy().remove("conf").remove("resources");
+  copy.write({
+    "whelk_config.json": JSON.stringify(parse(CONFIG), null, "\t"),
+    "resources/café.yml": SPEC,
+  });
+  await copy.generate();
+  const code = (folder) =>
+    Object.entries(folder.contents("src"))
+      .filter(([file]) => !file.endsWith("manifest.txt"))
+      .map(([file, text]) => [file, text.replace(/^\/\/ Source: .*\n/gm, "")]);
+  expect(code(copy)).toEqual(code(clean));
+  expect(copy.read("src/generated/resources/café.ts")).toContain(
+    "// Source: resources/café.yml\n// Source: whelk_config.json\n",
+  );
 });
 
 test("the editors' schemas take each fixture, and flag a typo", () => {
