@@ -76,7 +76,10 @@ function settleByStatus(response: HttpResponse, scope: Scope): Awaitable<HttpRes
     scope.endHandler(true);
     return response;
   }
-  const proceed = (): HttpResponse => (scope.endHandler(false), response);
+  const proceed = (): HttpResponse => {
+    scope.endHandler(false);
+    return response;
+  };
   return attempt(response.status < 400 ? commit : undo, scope, proceed, failCommit);
 }
 

@@ -102,8 +102,16 @@ export function outlineDifferences(source, regenerated) {
   });
 }
 
+/** A validator that tells what it was made of. */
+const TELLING = "export const validator = (input) => Object.assign(plain(input), { input });";
+
 /** An app in which each endpoint has twins with no guards: they check only its body, one response, or its query. */
 async function probesOf(project) {
+  const file = "src/generated/runtime/validation/request.ts";
+  const text = project.read(file);
+  project.write({ [file]: text.replace("export function validator", "function plain") + TELLING });
+  const { validator } = await project.import(file);
+  project.write({ [file]: text });
   const folder = project.path("src/generated/resources");
   const files = fs.readdirSync(folder).filter((name) => /^[^.]*\.ts$/.test(name));
   const lists = await Promise.all(
@@ -117,7 +125,8 @@ async function probesOf(project) {
   const pass = () => {
     throw new HttpError(418, "passed");
   };
-  for (const { name, method, path: route, style, body, query, outcomes } of lists.flat()) {
+  for (const { name, method, path: route, style, validate, responses } of lists.flat()) {
+    const { body, query } = validate?.input ?? {};
     const number = numbers.size;
     numbers.set(`${method} ${route.replace(/\{[^}]*\}/g, "{}")}`, number);
     const twin = (part, members) => ({
@@ -125,21 +134,18 @@ async function probesOf(project) {
       method: "POST",
       path: `/probe/${number}/${part}`,
       style,
-      outcomes: {},
+      responses: {},
       handler: pass,
       limits: { body: 2 ** 26 },
       ...members,
     });
     const unheaded = Object.fromEntries(
-      Object.entries(outcomes).map(([status, outcome]) => [
-        status,
-        { ...outcome, headers: undefined },
-      ]),
+      Object.entries(responses).map(([status, spec]) => [status, { ...spec, headers: undefined }]),
     );
     lists[0].push(
-      twin("body", { body }),
-      twin("query", { query }),
-      twin("response", { outcomes: unheaded, handler: () => reply(...answer) }),
+      twin("body", { validate: validator({ body }) }),
+      twin("query", { validate: validator({ query }) }),
+      twin("response", { responses: unheaded, handler: () => reply(...answer) }),
     );
   }
   const app = (await project.import("src/generated/app.ts")).createApp({
