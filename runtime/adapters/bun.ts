@@ -34,8 +34,6 @@ function initOf(status: number, headers: Record<string, string>): ResponseInit {
 }
 
 class BunRequest extends FetchRequest {
-  /** Set once it is sent. */
-  response: Response | undefined = undefined;
   private readonly server: BunServer;
   private readonly app: AppContext;
   private isReading = false;
@@ -48,7 +46,7 @@ class BunRequest extends FetchRequest {
 
   /** Bun would end a connection that waits for its handler as if it were idle. */
   keepOpen(): void {
-    if (!this.isReading && !this.response) this.server.timeout(this.request, 0);
+    if (!this.isReading) this.server.timeout(this.request, 0);
   }
 
   override readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
@@ -72,14 +70,13 @@ class BunRequest extends FetchRequest {
     this.keepOpen();
   }
 
-  override send(status: number, headers: OutgoingHeaders, body: Body): void {
+  override send(status: number, headers: OutgoingHeaders, body: Body): Response {
     if (this.app.closing) headers["connection"] = "close";
     if (typeof body === "object" && "web" in body) this.server.timeout(this.request, 0);
     const isPlain = typeof body === "string" && headers["set-cookie"] === undefined;
-    this.response = isPlain
+    return isPlain
       ? new Response(body, initOf(status, headers as Record<string, string>))
-      : this.responseOf(status, headers, body);
-    this.respond?.(this.response);
+      : super.send(status, headers, body);
   }
 
   protected override peerAddress(): string | undefined {
@@ -90,7 +87,7 @@ class BunRequest extends FetchRequest {
 export function listenOnBun(
   app: AppContext,
   { host, port }: { host: string; port: number },
-  handle: (request: Incoming) => void,
+  handle: (request: Incoming) => unknown,
 ): Listener & { host: string; port: number } {
   const server = (globalThis as unknown as { Bun: BunApi }).Bun.serve({
     hostname: host,
@@ -99,12 +96,11 @@ export function listenOnBun(
     reusePort: false,
     idleTimeout: Math.min(LONGEST_IDLE, Math.ceil(app.config.timeouts.keepAlive / 1000)),
     maxRequestBodySize: Number.MAX_SAFE_INTEGER,
-    fetch(plain: Request, own: BunServer): Response | Promise<Response> {
+    fetch(plain: Request, own: BunServer): unknown {
       const request = new BunRequest(plain, own, app);
-      handle(request);
-      if (request.response) return request.response;
-      request.keepOpen();
-      return new Promise((resolve) => (request.respond = resolve));
+      const response = handle(request);
+      if (response instanceof Promise) request.keepOpen();
+      return response;
     },
   });
   return {

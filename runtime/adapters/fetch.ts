@@ -28,14 +28,13 @@ export class FetchRequest implements Incoming {
   limits: Limits;
   readonly mount = "";
   readonly captures: unknown[] = [];
-  respond: ((response: Response) => void) | undefined;
   protected readonly request: Request;
   /** Stands in for the connection that the app cannot see. */
   private connection: AbortController | undefined;
   private forwardedAddress: string | undefined;
   private forwardedOrigin: string | undefined;
 
-  constructor(request: Request, limits: Limits, respond?: (response: Response) => void) {
+  constructor(request: Request, limits: Limits) {
     const { url } = request;
     const fragment = url.indexOf("#");
     this.method = request.method;
@@ -46,7 +45,6 @@ export class FetchRequest implements Incoming {
     );
     this.limits = limits;
     this.request = request;
-    this.respond = respond;
   }
 
   get address(): string | undefined {
@@ -92,17 +90,11 @@ export class FetchRequest implements Incoming {
     onAbort(this.connected().signal, listener);
   }
 
-  send(status: number, headers: OutgoingHeaders, body: Body): void {
-    this.respond?.(this.responseOf(status, headers, body));
-    // It holds the response, which could then never be collected.
-    this.respond = undefined;
-  }
-
   destroy(): void {
     this.connected().abort();
   }
 
-  protected responseOf(status: number, outgoing: OutgoingHeaders, body: Body): Response {
+  send(status: number, outgoing: OutgoingHeaders, body: Body): Response {
     const headers = new Headers();
     for (const [name, values] of Object.entries(outgoing)) {
       for (const value of [values].flat()) headers.append(name, value);

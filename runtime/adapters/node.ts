@@ -31,6 +31,8 @@ import {
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
 
+const NO_BYTES = Buffer.alloc(0);
+
 export class NodeRequest implements Incoming {
   readonly method: string;
   url: string;
@@ -88,17 +90,17 @@ export class NodeRequest implements Incoming {
     const { req } = this;
     if (Number(req.headers["content-length"]) > limit) return use(undefined);
     return new Promise<Buffer | undefined>((resolve, reject) => {
-      const chunks: Buffer[] = [];
+      // Most bodies are one chunk, and need no list.
+      let first: Buffer | undefined;
+      let chunks: Buffer[] | undefined;
       let size = 0;
       readBodyInto(req, (chunk) => {
         if (size > limit) return;
-        if (chunk === null) resolve(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, size));
+        if (chunk === null) resolve(chunks ? Buffer.concat(chunks, size) : (first ?? NO_BYTES));
         else if (chunk instanceof Error) reject(chunk);
-        else if ((size += chunk.length) <= limit) chunks.push(chunk);
-        else {
-          chunks.length = 0;
-          resolve(undefined);
-        }
+        else if ((size += chunk.length) > limit) resolve((first = chunks = undefined));
+        else if (first) (chunks ??= [first]).push(chunk);
+        else first = chunk;
       });
     }).then(use, failIncomplete);
   }

@@ -41,11 +41,11 @@ export class AppCore {
     }));
   }
 
-  /** The first request starts an app that does not listen by itself. */
-  handle(request: Incoming, passOn?: () => void): void {
+  /** Gives what the request's `send` returns, or a promise of it. It starts an app that is not running. */
+  handle(request: Incoming, passOn?: () => void): unknown {
     const { dispatcher } = this;
     if (this.isRunning) return dispatcher.dispatch(request, passOn);
-    this.start().then(
+    return this.start().then(
       () => dispatcher.dispatch(request, passOn),
       (cause: unknown) => dispatcher.fail(request, new BuiltInError(503, undefined, { cause })),
     );

@@ -65,30 +65,39 @@ function keepHeaders(next: Stage): Stage {
   };
 }
 
+/** A commit that fails must change the response, so it comes before anything is sent. */
 function settle(next: Stage): Stage {
-  return (scope) => attempt(next, scope, settleByStatus, rollBack);
+  return (scope) => {
+    let response: Awaitable<HttpResponse>;
+    try {
+      response = next(scope);
+    } catch (error) {
+      return rollBack(error, scope);
+    }
+    if (!(response instanceof Promise)) return settleByStatus(response, scope);
+    return response.then(
+      (ready) => settleByStatus(ready, scope),
+      (error: unknown) => rollBack(error, scope),
+    );
+  };
 }
 
-/** A commit that fails must change the response, so it comes before anything is sent. */
 function settleByStatus(response: HttpResponse, scope: Scope): Awaitable<HttpResponse> {
   scope.throwIfRolledBack();
-  if (response.isLive) {
-    scope.endHandler(true);
-    return response;
-  }
-  const proceed = (): HttpResponse => {
-    scope.endHandler(false);
-    return response;
-  };
-  return attempt(response.status < 400 ? commit : undo, scope, proceed, failCommit);
+  const settling = response.isLive ? undefined : scope.settle(response.status < 400);
+  if (!(settling instanceof Promise)) return ended(response, scope);
+  return settling.then(
+    () => ended(response, scope),
+    (error: unknown) => {
+      scope.discardHandlerHeaders();
+      throw error;
+    },
+  );
 }
 
-const commit: Stage<void> = (scope) => scope.settle(true);
-const undo: Stage<void> = (scope) => scope.settle(false);
-
-function failCommit(error: unknown, scope: Scope): never {
-  scope.discardHandlerHeaders();
-  throw error;
+function ended(response: HttpResponse, scope: Scope): HttpResponse {
+  scope.endHandler(response.isLive === true);
+  return response;
 }
 
 function rollBack(error: unknown, scope: Scope): Awaitable<never> {
@@ -103,7 +112,11 @@ function serialize(endpoint: Endpoint, next: Stage<unknown>): Stage {
     scope.inHandlerContext
       ? scope.inHandlerContext.runInAsyncScope(() => serializeResult(result, endpoint, scope))
       : serializeResult(result, endpoint, scope);
-  return (scope) => andThen(next(scope), scope, respond);
+  return (scope) => {
+    const result = next(scope);
+    if (!(result instanceof Promise)) return respond(result, scope);
+    return result.then((ready) => respond(ready, scope));
+  };
 }
 
 function callHandler(endpoint: Endpoint): Stage<unknown> {
@@ -113,12 +126,12 @@ function callHandler(endpoint: Endpoint): Stage<unknown> {
   };
 }
 
-function send(response: HttpResponse, scope: RequestScope): void {
-  scope.send(response);
+function send(response: HttpResponse, scope: RequestScope): unknown {
+  return scope.send(response);
 }
 
-function sendError(error: unknown, scope: RequestScope): void {
-  scope.send(errorResponse(error, scope));
+function sendError(error: unknown, scope: RequestScope): unknown {
+  return scope.send(errorResponse(error, scope));
 }
 
 /** For middleware that works on every response, also one that stands for a thrown error. */
@@ -195,18 +208,19 @@ export class Dispatcher {
   }
 
   /** Responds to a request; or, given `passOn`, passes on one whose path is not ours. */
-  dispatch(request: Incoming, passOn?: () => void): void {
+  dispatch(request: Incoming, passOn?: () => void): unknown {
     const entry = this.find(request);
     if (passOn && entry === this.notFound) return passOn();
     const scope = this.open(request, entry.route);
     entry.pipeline ??= pipelineOf(entry.route, this.features);
-    void attempt(entry.pipeline, scope, send, sendError);
+    const sent = attempt(entry.pipeline, scope, send, sendError);
     scope.track();
+    return sent;
   }
 
   /** Responds with an error, whatever the request is. */
-  fail(request: Incoming, error: unknown): void {
-    sendError(error, this.open(request, this.find(request).route));
+  fail(request: Incoming, error: unknown): unknown {
+    return sendError(error, this.open(request, this.find(request).route));
   }
 
   private find(request: Incoming): Entry {

@@ -213,19 +213,21 @@ export class RequestScope implements Scope {
   }
 
   /** Sends the response, and closes the scope once all of it is out. */
-  send({ status, contentType, body }: HttpResponse): void {
+  send({ status, contentType, body }: HttpResponse): unknown {
     this.phase = "sent";
     if (!this.isLive) void this.settle(false);
+    let sent: unknown;
     try {
-      this.request.send(status, this.headers.outgoing(contentType), body);
+      sent = this.request.send(status, this.headers.outgoing(contentType), body);
       if (typeof body === "object" && "finished" in body) this.stream = body;
     } catch (error) {
       this.logError(error);
-      this.request.send(500, {}, undefined);
+      sent = this.request.send(500, {}, undefined);
     }
     if (this.stream) this.closeAfter(this.stream);
     else this.close();
     this.release();
+    return sent;
   }
 
   /** Has a shutdown wait for this request, if anything of it is left to do. */
@@ -272,7 +274,8 @@ export class RequestScope implements Scope {
     this.release();
     if (errors.length === 0) return;
     errors.slice(ok ? 1 : 0).forEach((error) => this.logError(error));
-    if (ok) throw errors[0];
+    // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a service may throw anything
+    if (ok) return Promise.reject(errors[0]);
   }
 
   private closeAfter(stream: StreamedBody): void {

@@ -298,7 +298,8 @@ export interface Incoming {
   chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Calls `listener` if the client leaves, or has left, before it has the whole response. */
   onDisconnect(listener: (reason?: unknown) => void): void;
-  send(status: number, headers: OutgoingHeaders, body: Body): void;
+  /** What it returns goes back to the adapter, as the result of handling the request. */
+  send(status: number, headers: OutgoingHeaders, body: Body): unknown;
   /** Gives the request up, and its connection with it. */
   destroy(): void;
 }
@@ -343,7 +344,7 @@ export interface Scope {
   throwIfRolledBack(): void;
   /** `callback` commits or rolls back. Later ones run first, and one that throws fails the request. */
   onSettle(callback: (ok: boolean) => unknown): void;
-  /** Only the first call counts. It throws only if `ok`, and a callback has thrown. */
+  /** Only the first call counts. It rejects only if `ok`, and a callback has thrown. */
   settle(ok: boolean): Awaitable<void>;
   /** `callback` runs once the response is out or given up. Later ones run first. */
   onClose(callback: () => unknown): void;

@@ -1,6 +1,5 @@
 // Reads a whole request body within its limits, and decodes it.
 
-import { andThen } from "../core/async.ts";
 import { BuiltInError, contentError, tooLarge, type HttpError } from "../core/errors.ts";
 import type { Incoming, Limits, Scope } from "../core/types.ts";
 import type { BodyReader } from "../validation/request.ts";
@@ -54,7 +53,7 @@ export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): Bo
           : inflated(bytes, encoding, limit).then((plain) =>
               plain.length === 0 ? undefined : decoder.decode(plain, charset, limits),
             );
-      return andThen(value, undefined, use);
+      return value instanceof Promise ? value.then(use) : use(value);
     });
   };
 }

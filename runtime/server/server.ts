@@ -83,7 +83,7 @@ async function openListener(
   app: AppContext,
   features: readonly ServerFeature[],
   options: ListenOptions,
-  handle: (request: Incoming) => void,
+  handle: (request: Incoming) => unknown,
 ): Promise<Listener & { address: Address }> {
   const own = features.reduce<ServerFeature>((all, one) => ({ ...all, ...one }), {});
   const path = options.port === undefined ? await own.socketPath?.() : undefined;
@@ -157,8 +157,8 @@ export function buildApp<Services>(definition: Definition, options: AppOptions):
     listen,
     close,
     node,
-    fetch: (request) =>
-      new Promise((respond) => core.handle(new FetchRequest(request, config.limits, respond))),
+    fetch: async (request) =>
+      (await core.handle(new FetchRequest(request, config.limits))) as Response,
     services: () => core.start().then(() => app.services as Services),
     [featuresOf]: features,
   };

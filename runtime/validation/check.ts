@@ -70,7 +70,8 @@ export class Check {
   response: Step = (input) => input;
   readonly output: boolean;
   private readonly maxFaults: number;
-  private readonly path: Key[] = [];
+  /** It starts with room, since an empty array grows by 17 places at once. */
+  private readonly path: Key[] = [undefined, undefined, undefined];
   private depth = 0;
   private drained: Map<unknown, unknown[]> | undefined;
 

@@ -3,8 +3,8 @@
 import path from "node:path";
 import ts from "typescript";
 import { expect, test } from "vitest";
-import { SCHEMA_KEYWORDS } from "../../../generators/spec/keywords.ts";
-import { ROOT } from "../../support/project.ts";
+import { SCHEMA_KEYWORDS } from "../../generators/spec/keywords.ts";
+import { ROOT } from "../support/project.ts";
 
 const GROUPS = Object.keys(SCHEMA_KEYWORDS);
 
