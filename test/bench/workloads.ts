@@ -27,4 +27,6 @@ export const WORKLOADS = {
   invalid: { request: "POST /users", json: { ...user, age: -1 }, status: 400 },
   guarded: { fixture: "bench-guarded", request: read, headers },
   everything: { fixture: "bench-everything", request: read, headers, sessions: 1000 },
+  // More visitors than Whelk remembers, so that each cookie is decrypted.
+  crowd: { fixture: "bench-everything", request: read, headers, sessions: 15_000 },
 };
