@@ -63,6 +63,11 @@ export function propertiesIn({ properties }: ObjectSchema, view: View): Property
   return properties.filter(({ schema }) => isInView(schema, view));
 }
 
+/** Whether a further field may make a valid object invalid. */
+export function isClosed(schema: ObjectSchema): boolean {
+  return schema.strict === true || schema.maxProperties !== undefined || !!valuesOf(schema);
+}
+
 /** The schemas that a value may be directly: those of a union's members, or its own. */
 export function alternativesOf(schema: Schema): Exclude<Schema, Reference>[] {
   const core = resolve(schema);

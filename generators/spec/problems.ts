@@ -64,6 +64,7 @@ export const CATALOGUE = {
   "slow-pattern": "warning",
   "unknown-format": "warning",
   "unmounted-file": "warning",
+  "unreachable-member": "warning",
   "unusual-body": "warning",
 } as const satisfies Record<string, "error" | "warning">;
 

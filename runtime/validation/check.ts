@@ -9,7 +9,7 @@ import {
   toText,
   unrounded,
 } from "./convert.ts";
-import { isGenerator, isIndexed, isObject, type Fields } from "./objects.ts";
+import { isGenerator, isIndexed, isObject, keep, type Fields } from "./objects.ts";
 
 /** Where a value sits in its container. The root has no key. */
 export type Key = string | number | undefined;
@@ -52,6 +52,14 @@ export function describeFault({ path, word }: Pick<Fault, "path" | "word">): str
 /** Stands for a parameter whose percent-encoding is broken. */
 export const MALFORMED: unique symbol = Symbol("malformed");
 
+/** What a union whose members overlap needs to know of the objects that they build. */
+export interface FieldNotes {
+  /** The field is kept, but its schema does not declare it by name. */
+  noteUnnamed(fields: Fields, name: string): void;
+  /** The object's schema allows no further field. */
+  noteClosed(fields: Fields): void;
+}
+
 /**
  * The state of checking one request or response. A method that meets a wrong value records a
  * fault and gives a stand-in, so that generated code runs straight on; its result is then void.
@@ -66,6 +74,8 @@ export class Check {
   trying = false;
   /** What nested unions have settled, by union and then by value. */
   settled: Map<unknown, Map<unknown, unknown>> | undefined;
+  /** Present while such a union is checked. */
+  notes: FieldNotes | undefined;
   /** Checks the `$response` of a wrapper's schema. */
   response: Step = (input) => input;
   readonly output: boolean;
@@ -174,6 +184,17 @@ export class Check {
 
   leave(): void {
     this.depth--;
+  }
+
+  /** Keeps a field that its schema does not declare by name. */
+  keep(fields: Fields, name: string, value: unknown): void {
+    keep(fields, name, value);
+    this.notes?.noteUnnamed(fields, name);
+  }
+
+  /** The items of a value that has passed as an array. */
+  itemsOf(value: unknown): readonly unknown[] {
+    return Array.isArray(value) ? value : (this.otherItems(value, true) ?? []);
   }
 
   /** Records that a value is not of the `expected` kind, or is not there. */

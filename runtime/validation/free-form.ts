@@ -1,5 +1,5 @@
 import type { Check, Key } from "./check.ts";
-import { isGenerator, isObject, keep, type Fields } from "./objects.ts";
+import { isGenerator, isObject, type Fields } from "./objects.ts";
 
 function hasToJson(value: object): value is { toJSON(): unknown } {
   return "toJSON" in value && typeof value.toJSON === "function";
@@ -27,7 +27,7 @@ export function anyObject(input: unknown, check: Check, key: Key): Fields {
   if (!check.enterObject(value, key)) return result;
   for (const name of Object.keys(value)) {
     const field = value[name];
-    if (field !== undefined) keep(result, name, anyValue(field, check, name));
+    if (field !== undefined) check.keep(result, name, anyValue(field, check, name));
   }
   check.leave();
   return result;

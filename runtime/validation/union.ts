@@ -2,9 +2,9 @@ import type { Check, Key, Step } from "./check.ts";
 import { isObject, own } from "./objects.ts";
 
 export const NO_MATCH: unique symbol = Symbol("no match");
-const AMBIGUOUS: unique symbol = Symbol("ambiguous");
+export const AMBIGUOUS: unique symbol = Symbol("ambiguous");
 
-type Choice<T> = T | typeof NO_MATCH | typeof AMBIGUOUS;
+export type Choice<T> = T | typeof NO_MATCH | typeof AMBIGUOUS;
 
 /** Runs a step and forgets its faults. Steps build new values, so the input stays as it was. */
 export function attempt<T>(
@@ -22,15 +22,22 @@ export function attempt<T>(
   return failed ? NO_MATCH : result;
 }
 
-/** The members of a `oneOf` or an `anyOf`. */
+export interface UnionOptions {
+  /** Text has no mark for a list of one, so a list gives way to any member that takes the value as it is. */
+  readonly isText?: true;
+}
+
+/** The members of a `oneOf` or an `anyOf`, where no member can keep more of a value than the first that fits. */
 export class Union<T> {
   readonly word: "oneOf" | "anyOf";
-  private readonly members: readonly Step<T>[];
+  private readonly isText: boolean;
+  protected readonly members: readonly Step<T>[];
   /** Keys into `check.settled`: a value may match with conversions and not without. */
   private readonly exactly = Symbol();
   private readonly converting = Symbol();
 
-  constructor(word: "oneOf" | "anyOf", members: readonly Step<T>[]) {
+  constructor(word: "oneOf" | "anyOf", members: readonly Step<T>[], options: UnionOptions = {}) {
+    this.isText = options.isText === true;
     this.word = word;
     this.members = members;
   }
@@ -64,16 +71,22 @@ export class Union<T> {
     return exact === NO_MATCH && convert ? this.pass(input, check, key) : exact;
   }
 
-  private pass(input: unknown, check: Check, key: Key): Choice<T> {
+  /** Tries the members, with or without conversions. */
+  protected pass(input: unknown, check: Check, key: Key): Choice<T> {
+    const isExclusive = this.word === "oneOf" && !check.output;
     let choice: Choice<T> = NO_MATCH;
+    let list: Choice<T> = NO_MATCH;
     for (const member of this.members) {
       const result = attempt(member, input, check, key);
       if (result === NO_MATCH) continue;
-      if (this.word === "anyOf" || check.output) return result;
-      if (choice !== NO_MATCH) return AMBIGUOUS;
-      choice = result;
+      if (this.isText && typeof input === "string" && Array.isArray(result)) {
+        if (list === NO_MATCH) list = result;
+        else if (isExclusive) list = AMBIGUOUS;
+      } else if (!isExclusive) return result;
+      else if (choice === NO_MATCH) choice = result;
+      else return AMBIGUOUS;
     }
-    return choice;
+    return choice === NO_MATCH ? list : choice;
   }
 }
 

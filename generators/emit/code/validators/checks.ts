@@ -3,6 +3,7 @@
 import { stringLiteral } from "../escape.ts";
 import { countConstraints, valueConstraints, type Constraint } from "../../../model/constraints.ts";
 import type { Schema } from "../../../model/schema.ts";
+import { isPlainUnion } from "../../../model/union-rule.ts";
 import { valuesOf } from "../../../model/usage.ts";
 import type { FunctionBody } from "./function-body.ts";
 import type { ValueSource } from "./value-code.ts";
@@ -45,6 +46,7 @@ export function checkLines(
 export function needsValue(schema: Schema): boolean {
   if (schema.rules.length > 0 || valuesOf(schema)) return true;
   if (schema.kind === "array") return schema.uniqueItems === true;
+  if (schema.kind === "union") return !isPlainUnion(schema, "output");
   if (schema.kind !== "object") return false;
   const counts = schema.minProperties !== undefined || schema.maxProperties !== undefined;
   return (

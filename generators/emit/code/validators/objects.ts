@@ -1,7 +1,7 @@
 import { literal, stringLiteral } from "../escape.ts";
 import { countConstraints } from "../../../model/constraints.ts";
 import type { ObjectSchema, Property } from "../../../model/schema.ts";
-import { propertiesIn } from "../../../model/usage.ts";
+import { isClosed, propertiesIn } from "../../../model/usage.ts";
 import type { FunctionBody } from "./function-body.ts";
 import { fieldLines, fieldOf, resultLine, sourceOf } from "./fields.ts";
 import { writeLines } from "./object-text.ts";
@@ -46,10 +46,7 @@ function undeclaredLines(
       { source: `input[${name}]`, key: name, local: "value", hint: `${site.hint} value` },
       body,
     );
-    lines = [
-      ...piece.lines,
-      `${module.runtime("validation/objects", "keep")}(result, ${name}, ${piece.value});`,
-    ];
+    lines = [...piece.lines, `check.keep(result, ${name}, ${piece.value});`];
   }
   if (properties.length > 0) {
     const declared = module.constant(
@@ -97,6 +94,7 @@ export function objectLines(
     ]),
     ...undeclaredLines(schema, site, body),
     "check.leave();",
+    ...(body.mode === "copy" && isClosed(schema) ? ["check.notes?.noteClosed(result);"] : []),
     ...countLines(schema, site, body),
     ...checkLines(schema, [], "result", site, body),
   ];

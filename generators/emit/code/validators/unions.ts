@@ -1,6 +1,7 @@
-import { stringLiteral } from "../escape.ts";
+import { literal, objectLiteral, stringLiteral } from "../escape.ts";
 import { mayLackTag, tagsOf } from "../../../model/discriminator.ts";
 import type { UnionSchema } from "../../../model/schema.ts";
+import { comparesMembers, hiddenFieldsOf } from "../../../model/union-rule.ts";
 import { takesNull } from "../../../model/usage.ts";
 import type { FunctionBody } from "./function-body.ts";
 import type { ValueSource } from "./value-code.ts";
@@ -10,16 +11,35 @@ import type { ResultType } from "./result-types.ts";
 
 const ARGUMENTS = "input, check, key";
 
+/** The constant for the fields that a union must keep out, if a member could let one through. */
+function hiddenConstant(
+  schema: UnionSchema,
+  site: ValueSource,
+  { module, view }: FunctionBody,
+): string | undefined {
+  const hidden = hiddenFieldsOf(schema, view);
+  if (!hidden) return undefined;
+  const type = module.runtime("validation/hidden-fields", "Hidden");
+  const code = `new ${type}(${literal(hidden.table)}, ${literal(hidden.start)})`;
+  return module.constant(`${site.hint} ${view === "input" ? "read" : "write"} only`, code);
+}
+
 /** An expression that tries each of `steps`. */
 function tryMembers(
-  { word }: UnionSchema,
+  schema: UnionSchema,
   steps: readonly string[],
   site: ValueSource,
   body: FunctionBody,
 ): string {
   const { module, mode } = body;
-  const type = mode === "write" ? "string" : "unknown";
-  const code = `new ${module.runtime("validation/union", "Union")}<${type}>("${word}", [${steps.join(", ")}])`;
+  const hidden = hiddenConstant(schema, site, body);
+  const type =
+    hidden || comparesMembers(schema, body.view)
+      ? module.runtime("validation/overlapping-union", "OverlappingUnion")
+      : `${module.runtime("validation/union", "Union")}<${mode === "write" ? "string" : "unknown"}>`;
+  const options = [mode === "parse" && "isText: true", hidden && `hidden: ${hidden}`];
+  const last = options.some(Boolean) ? `, ${objectLiteral(options)}` : "";
+  const code = `new ${type}("${schema.word}", [${steps.join(", ")}]${last})`;
   const union = module.constant(`${mode} ${site.hint} union`, code);
   if (mode === "filter")
     return `${module.runtime("validation/unchecked", "looseMember")}(${union}, ${ARGUMENTS})`;
@@ -55,9 +75,14 @@ function switchLines(
   finish: (value: string, isTyped?: boolean) => string,
 ): string[] {
   const steps = stepsOf(schema, site, body);
+  const hidden = hiddenConstant(schema, site, body);
+  const call = (step: string): string =>
+    hidden
+      ? `${body.module.runtime("validation/overlapping-union", "withoutHidden")}(${hidden}, ${step}, ${ARGUMENTS})`
+      : called(step);
   const cases = schema.members.map((member, index) => {
     const labels = (tagsOf(member, name) ?? []).map((tag) => `case ${stringLiteral(tag)}:`);
-    return `${labels.join("\n")} ${finish(called(steps[index] ?? ""), true)}`;
+    return `${labels.join("\n")} ${finish(call(steps[index] ?? ""), !hidden)}`;
   });
   let otherwise = `check.mismatch(input, key, "${schema.word}"); return ${STAND_INS[body.mode]};`;
   if (body.mode === "filter")
