@@ -20,6 +20,15 @@ function header(text: string, earlier: RequestOptions["header"] = []): RequestOp
   return [...earlier, [name, Buffer.from(value.trim()).toString("latin1")]];
 }
 
+/** The flag takes a list between commas, and may be repeated. */
+function addConcerns(text: string, earlier: DiffOptions["failOn"]): DiffOptions["failOn"] {
+  const concerns = text.split(",").map((word) => {
+    if (word === "access" || word === "clients") return word;
+    throw new InvalidArgumentError("The classes are access and clients.");
+  });
+  return [...earlier, ...concerns];
+}
+
 export function addLoopCommands(
   program: Command,
   start: () => string,
@@ -94,10 +103,12 @@ export function addLoopCommands(
         .default("text"),
     )
     .addOption(new Option("--json", "the same as --format json").implies({ format: "json" }))
+    .option("--fail-on <classes>", "also exit with 1 on: access, clients", addConcerns, [])
     .addHelpText(
       "after",
       examples(
         ["whelk diff", "since the last commit"],
+        ["whelk diff --fail-on access", "also fail if an endpoint loses a guard"],
         ["whelk diff origin/main --format markdown", "for a pull request"],
         ["whelk diff released.json", "since a published document"],
       ),

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { JsonPrinter } from "../../generators/emit/code/json.ts";
-import { changesBetween, type Change } from "../../generators/tools/diff/changes.ts";
+import { changesBetween, type Change, type Concern } from "../../generators/tools/diff/changes.ts";
 import { asJson, asMarkdown, asText } from "../../generators/tools/diff/report.ts";
 import { documentOf, readProject } from "../../generators/generate.ts";
 import type { Project } from "../../generators/model/project.ts";
@@ -17,6 +17,8 @@ const FORMATS = { text: asText, markdown: asMarkdown, json: asJson };
 
 export interface DiffOptions {
   readonly format: keyof typeof FORMATS;
+  /** What exits with 1 as a breaking change does. */
+  readonly failOn: readonly Concern[];
 }
 
 function sinceCommit(
@@ -69,7 +71,7 @@ async function sinceDocument(
 export async function diffCommand(
   start: string,
   base: string,
-  { format }: DiffOptions,
+  { format, failOn }: DiffOptions,
 ): Promise<number> {
   const problems = new Problems();
   const root = findProject(start, problems);
@@ -86,5 +88,7 @@ export async function diffCommand(
     return 1;
   }
   say(FORMATS[format](changes).map(printable));
-  return changes.some(({ breaking }) => breaking) ? 1 : 0;
+  return changes.some(({ breaking, concern }) => breaking || (concern && failOn.includes(concern)))
+    ? 1
+    : 0;
 }

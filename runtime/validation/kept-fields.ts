@@ -114,7 +114,7 @@ export class KeptFields implements FieldNotes {
     if (isWhole && !isFields(wide)) return false;
     const fields = isFields(wide) ? wide : {};
     return this.givenEntries(narrow, given).every(([name, value]) => {
-      const has = Object.hasOwn(fields, name);
+      const has = Object.hasOwn(fields, name) && !this.isDefault(fields, name, given);
       const isKept = this.isNamed(narrow, name)
         ? has && this.isNamed(fields, name)
         : has || !isWhole;
@@ -122,13 +122,15 @@ export class KeptFields implements FieldNotes {
     });
   }
 
-  /** Leaves out defaults, which stand in for a field that is absent or `null`. */
   private givenEntries(kept: Fields, given: unknown): [string, unknown][] {
-    return Object.entries(kept).filter(([name, value]) => {
-      if (!this.isNamed(kept, name)) return true;
-      const field = fieldOf(given, name);
-      return field !== undefined && (field !== null || value === null);
-    });
+    return Object.entries(kept).filter(([name]) => !this.isDefault(kept, name, given));
+  }
+
+  /** A default stands in for a field that is absent or `null`. */
+  private isDefault(kept: Fields, name: string, given: unknown): boolean {
+    if (!this.isNamed(kept, name)) return false;
+    const field = fieldOf(given, name);
+    return field === undefined || (field === null && kept[name] !== null);
   }
 
   private isNamed(fields: Fields, name: string): boolean {

@@ -26,6 +26,11 @@ export function effectOf(hasLost: boolean, hasGained: boolean): Effect {
   return hasLost ? (hasGained ? "both" : "tighter") : hasGained ? "looser" : "none";
 }
 
+/** A tighter request breaks callers, and so does a looser response. */
+export function isBreaking(effect: Effect, view: View): boolean {
+  return effect === "both" || effect === (view === "input" ? "tighter" : "looser");
+}
+
 type Size = number | bigint;
 
 function describeChange(key: string, old: unknown, now: unknown, effect: Effect): Difference[] {

@@ -14,16 +14,22 @@ import {
   type Response,
 } from "../../model/project.ts";
 import type { Property, Schema, View } from "../../model/schema.ts";
-import { alternativesOf, isRequired, resolve } from "../../model/usage.ts";
+import { alternativesOf, isRequired, resolve, valuesOf } from "../../model/usage.ts";
+import { isScalar } from "../../model/disjoint.ts";
 import { outlineOf } from "../../spec/route.ts";
 import { isWithin } from "../../../runtime/http/content-type.ts";
-import { most, type Difference } from "./bounds.ts";
+import { isBreaking, most, type Difference } from "./bounds.ts";
 import { guardChange } from "./guards.ts";
 import { SchemaComparer, type Finding } from "./schemas.ts";
 import { fieldOf } from "../../model/settings.ts";
 
+/** Changes that refuse no request, and that a reviewer must still see. */
+export type Concern = "access" | "clients";
+
 export interface Change {
   readonly breaking: boolean;
+  /** `access`: more callers are let in. `clients`: code that uses a generated client must change. */
+  readonly concern?: Concern;
   /** `GET /todos/{id}` */
   readonly endpoint: string;
   /** Such as `request` or `response 200`. Empty for the endpoint as a whole. */
@@ -49,6 +55,15 @@ function bodyLimit({ project, endpoint }: Side): number | undefined {
     endpoint.limits.body ??
     fieldOf((project.overlays.get("deployment") ?? project.config)["limits"], "body");
   return typeof limit === "number" ? limit : undefined;
+}
+
+/** A query parameter that may now be repeated is compared as the one item that callers still send. */
+function asOneItem(old: Parameter | undefined, now: Parameter): Parameter {
+  const list = resolve(now.schema);
+  if (!old || list.kind !== "array" || !now.explode || now.style !== "form") return now;
+  const takesOne = (list.minItems ?? 0) <= 1 && list.maxItems !== 0 && !valuesOf(list);
+  if (!takesOne || list.rules.length > 0 || !alternativesOf(old.schema).every(isScalar)) return now;
+  return { ...now, schema: { ...list.items, required: isRequired(now.schema), default: null } };
 }
 
 function columnsOf(schema: Schema): string {
@@ -77,10 +92,17 @@ class EndpointComparison {
     this.messages();
   }
 
-  private add(breaking: boolean, part: string, message: string, field = ""): void {
+  private add(
+    breaking: boolean,
+    part: string,
+    message: string,
+    field = "",
+    concern?: Concern,
+  ): void {
     const { method, path } = this.now.endpoint;
     this.changes.set([part, field, message].join("\n"), {
       breaking,
+      ...(concern && { concern }),
       endpoint: `${method} ${path}`,
       part,
       field,
@@ -88,15 +110,9 @@ class EndpointComparison {
     });
   }
 
-  /** A tighter request breaks callers, and so does a looser response. */
   private judge(view: View, part: string, differences: readonly (Difference | Finding)[]): void {
     for (const one of differences)
-      this.add(
-        one.effect === "both" || one.effect === (view === "input" ? "tighter" : "looser"),
-        part,
-        one.message,
-        "field" in one ? one.field : "",
-      );
+      this.add(isBreaking(one.effect, view), part, one.message, "field" in one ? one.field : "");
   }
 
   private outline(): void {
@@ -106,10 +122,20 @@ class EndpointComparison {
         project.guards.some((guard) => guard.name === name),
       );
     const guards = guardChange(old, now, isKept, this.basis === "specs");
-    if (guards) this.add(guards.breaking, "", guards.message);
+    if (guards)
+      this.add(guards.breaking, "", guards.message, "", guards.isWider ? "access" : undefined);
     if (now.deprecated && !old.deprecated) this.add(false, "", "is now deprecated");
     if (old.operationId !== now.operationId)
-      this.add(false, "", `its id is now ${now.operationId}, not ${old.operationId}`);
+      this.add(
+        false,
+        "",
+        `its id is now ${now.operationId}, not ${old.operationId}`,
+        "",
+        "clients",
+      );
+    // A document has no names but its ids.
+    if (this.basis === "specs" && old.key !== now.key)
+      this.add(false, "", `its name is now ${now.key}, not ${old.key}`, "", "clients");
     if (old.raw !== now.raw)
       this.add(true, "", now.raw ? "is now a raw route" : "is no longer a raw route");
   }
@@ -142,11 +168,16 @@ class EndpointComparison {
         : location === "header"
           ? name.toLowerCase()
           : name;
-    this.named("input", location, old, now, nameOf);
+    const twinOf = (one: Parameter): Parameter | undefined =>
+      old.find(({ name }) => name === one.name);
+    const singles = location === "query" ? now.map((one) => asOneItem(twinOf(one), one)) : now;
+    this.named("input", location, old, singles, nameOf);
+    for (const { name } of singles.filter((one) => !now.includes(one)))
+      this.add(false, location, "may now be repeated", name);
     const wayOf = ({ style, explode }: Parameter): string =>
       `${style}${explode ? "" : " without explode"}`;
     for (const one of now) {
-      const twin = old.find(({ name }) => name === one.name);
+      const twin = twinOf(one);
       const nests =
         twin &&
         alternativesOf(twin.schema).some(({ kind }) => kind === "array" || kind === "object");
@@ -315,7 +346,11 @@ export function changesBetween(
   basis: Basis = "specs",
 ): Change[] {
   const [before, after] = [old ? sidesOf(old) : new Map<string, Side>(), sidesOf(now)];
-  const comparers = { input: new SchemaComparer("input"), output: new SchemaComparer("output") };
+  const converts = old?.coerce ?? false;
+  const comparers = {
+    input: new SchemaComparer("input", converts),
+    output: new SchemaComparer("output", converts),
+  };
   const whole = (
     { endpoint: { method, path } }: Side,
     breaking: boolean,

@@ -45,14 +45,15 @@ export function guardChange(
   now: Endpoint,
   isKept: (name: string) => boolean,
   withPlain: boolean,
-): { breaking: boolean; message: string } | undefined {
+): { breaking: boolean; isWider: boolean; message: string } | undefined {
   const [before, after] = [waysIn(old, withPlain), waysIn(now, withPlain)];
   const breaking = before.some((held) => !after.some((needed) => meets(held, needed, isKept)));
-  const isLooser = after.some((held) => !before.some((needed) => meets(held, needed, isKept)));
-  if (!breaking && !isLooser && after.length <= before.length) return undefined;
+  const isWider = after.some((held) => !before.some((needed) => meets(held, needed, isKept)));
+  if (!breaking && !isWider && after.length <= before.length) return undefined;
   const [was, is] = [textOf(before), textOf(after)];
   return {
     breaking,
+    isWider,
     message:
       was === is
         ? `the credential of ${is} now travels in another way`

@@ -1,17 +1,35 @@
-import type { Change } from "./changes.ts";
+import type { Change, Concern } from "./changes.ts";
+
+/** The classes of changes, gravest first. */
+const CLASSES = [
+  { word: "breaking", title: "Breaking changes", has: ({ breaking }: Change) => breaking },
+  { word: "ACCESS WIDENED", title: "Access widened", has: isOfConcern("access") },
+  { word: "breaks clients", title: "Breaks generated clients", has: isOfConcern("clients") },
+  { word: "safe", title: "Other changes", has: (one: Change) => !one.breaking && !one.concern },
+];
+
+function isOfConcern(wanted: Concern): (change: Change) => boolean {
+  return ({ concern }) => concern === wanted;
+}
 
 function totalOf(changes: readonly Change[]): string {
   if (changes.length === 0) return "Nothing has changed for callers.";
-  const breaking = changes.filter((change) => change.breaking).length;
-  return `${changes.length} change${changes.length === 1 ? "" : "s"}, ${breaking || "none"} breaking.`;
+  const [breaking, access, clients] = CLASSES.map(({ has }) => changes.filter(has).length);
+  return [
+    `${changes.length} change${changes.length === 1 ? "" : "s"}, ${breaking || "none"} breaking.`,
+    ...(access ? [`Access is widened on ${access} endpoint${access === 1 ? "" : "s"}.`] : []),
+    ...(clients ? [`${clients} break${clients === 1 ? "s" : ""} generated clients.`] : []),
+  ].join(" ");
 }
 
 export function asText(changes: readonly Change[]): string[] {
-  const lines = changes.flatMap(({ breaking, endpoint, part, field, message }, index) => {
+  const lines = changes.flatMap((change, index) => {
+    const { endpoint, part, field, message } = change;
+    const words = CLASSES.filter(({ has }) => has(change)).map(({ word }) => word);
     const place = `${part} ${field}`.trim();
     return [
       ...(endpoint === changes[index - 1]?.endpoint ? [] : [endpoint]),
-      `  ${breaking ? "breaking" : "safe    "}  ${place === "" ? "" : `${place}: `}${message}`,
+      `  ${words.join(", ").padEnd("breaking".length)}  ${place === "" ? "" : `${place}: `}${message}`,
     ];
   });
   return [...lines, ...(lines.length > 0 ? [""] : []), totalOf(changes)];
@@ -42,14 +60,7 @@ export function asMarkdown(changes: readonly Change[]): string[] {
         ];
   return [
     totalOf(changes),
-    ...section(
-      "Breaking changes",
-      changes.filter(({ breaking }) => breaking),
-    ),
-    ...section(
-      "Other changes",
-      changes.filter(({ breaking }) => !breaking),
-    ),
+    ...CLASSES.flatMap(({ title, has }) => section(title, changes.filter(has))),
   ];
 }
 

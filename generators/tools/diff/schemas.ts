@@ -16,7 +16,15 @@ import {
   valuesOf,
 } from "../../model/usage.ts";
 import type { Json } from "../../spec/tree.ts";
-import { effectOf, familyOf, ownDifferences, ruleDifferences, type Difference } from "./bounds.ts";
+import { Prover } from "./prover.ts";
+import {
+  effectOf,
+  familyOf,
+  isBreaking,
+  ownDifferences,
+  ruleDifferences,
+  type Difference,
+} from "./bounds.ts";
 import type { AssertNone, Ignored, Presence, Unlisted } from "../../spec/keywords.ts";
 
 /** The keywords that are compared here. bounds.ts compares those of each type. */
@@ -42,6 +50,7 @@ export interface Finding extends Difference {
 
 /** What differs in a pair itself, and the pairs within it. */
 interface Level {
+  readonly isText: boolean;
   readonly findings: Finding[];
   readonly inner: { readonly step: string; readonly old: Schema; readonly now: Schema }[];
 }
@@ -100,8 +109,15 @@ export class SchemaComparer {
   private readonly view: View;
   private readonly levels = new Map<Schema, Map<Schema, Level>>();
 
-  constructor(view: View) {
+  private readonly textLevels = new Map<Schema, Map<Schema, Level>>();
+  private readonly converts: boolean;
+  private readonly provers: Readonly<Record<"data" | "text", Prover>>;
+
+  /** `converts` says that the old project converts types. */
+  constructor(view: View, converts: boolean) {
     this.view = view;
+    this.converts = converts;
+    this.provers = { data: new Prover(view, converts, false), text: new Prover(view, true, true) };
   }
 
   /** Each difference once, at the shortest way to it. `isText` says that the values travel as text. */
@@ -118,7 +134,7 @@ export class SchemaComparer {
           effect: effectOf(had, has),
           message: has ? "may now be null" : "can no longer be null",
         });
-      const level = this.level(resolve(before), resolve(after));
+      const level = this.level(resolve(before), resolve(after), isText);
       if (seen.has(level) || (isText && this.isPlainText(before, after))) continue;
       seen.add(level);
       findings.push(
@@ -126,7 +142,20 @@ export class SchemaComparer {
       );
       queue.push(...level.inner.map((pair) => ({ ...pair, step: join(pair.step) })));
     }
-    return findings;
+    const prover = this.provers[isText ? "text" : "data"];
+    if (findings.some(({ effect }) => isBreaking(effect, this.view)) || prover.isSafe(old, now))
+      return findings;
+    const doubtful = queue.findLast((pair) => !prover.isSafe(pair.old, pair.now));
+    const message = this.doubtAbout(doubtful?.now ?? now);
+    return [...findings, { field: doubtful?.step ?? "", effect: "both", message }];
+  }
+
+  private doubtAbout(now: Schema): string {
+    const core = resolve(now);
+    if (this.view === "output") return "cannot be proven to still fit its old schema";
+    return core.kind === "union" && core.word === "oneOf" && !core.discriminator
+      ? "may now fit several members of oneOf, or none, and be refused"
+      : "cannot be proven to still take all that it did";
   }
 
   /** Any scalar in a URL or a header is a string too. */
@@ -142,12 +171,13 @@ export class SchemaComparer {
     );
   }
 
-  private level(old: Schema, now: Schema): Level {
-    const known = this.levels.get(old) ?? new Map<Schema, Level>();
-    this.levels.set(old, known);
+  private level(old: Schema, now: Schema, isText: boolean): Level {
+    const levels = isText ? this.textLevels : this.levels;
+    const known = levels.get(old) ?? new Map<Schema, Level>();
+    levels.set(old, known);
     let level = known.get(now);
     if (!level) {
-      known.set(now, (level = { findings: [], inner: [] }));
+      known.set(now, (level = { findings: [], inner: [], isText }));
       this.values(old, now, level);
       this.members(old, now, level);
     }
@@ -242,15 +272,14 @@ export class SchemaComparer {
     for (const name of new Set([...(olds?.keys() ?? []), ...(nows?.keys() ?? [])])) {
       const [before, after, field] = [olds?.get(name), nows?.get(name), `.${name}`];
       if (before && after) {
-        findings.push(...this.uses(before, after).map((one) => ({ ...one, field })));
+        findings.push(...this.uses(before, after, level.isText).map((one) => ({ ...one, field })));
         inner.push({ step: field, old: before.schema, now: after.schema });
       } else if (after) {
-        const isNeeded = isInput && isRequired(after.schema);
-        findings.push({
-          field,
-          effect: isNeeded ? "tighter" : "none",
-          message: isNeeded ? "is new, and required" : "is new",
-        });
+        if (isInput && isRequired(after.schema))
+          findings.push({ field, effect: "tighter", message: "is new, and required" });
+        else if (!isInput && old.strict)
+          findings.push({ field, effect: "looser", message: "is new, in a strict object" });
+        else findings.push({ field, effect: "none", message: "is new" });
         if (old.rest && (isInput || old.rest.kind !== "any"))
           inner.push({ step: field, old: old.rest, now: after.schema });
       } else if (isInput) {
@@ -283,6 +312,7 @@ export class SchemaComparer {
   uses(
     old: Pick<Property, "schema" | "equalTo">,
     now: Pick<Property, "schema" | "equalTo">,
+    isText = false,
   ): Difference[] {
     const differences: Difference[] = [];
     const [had, has] = [old, now].map(({ schema }) =>
@@ -294,6 +324,9 @@ export class SchemaComparer {
         message: has ? "is now required" : "is now optional",
       });
     const [before, after] = [old, now].map(({ schema }) => defaultOf(schema));
+    const lacksNull = before !== undefined && after === undefined && !takesNull(now.schema);
+    if (this.view === "input" && this.converts && lacksNull && !has && !isText)
+      differences.push({ effect: "tighter", message: "no longer takes null for its default" });
     if (had === has && this.view === "input" && toJson([before]) !== toJson([after]))
       differences.push({
         effect: "none",
