@@ -103,7 +103,9 @@ function dropsHidden(
   return takersOf(hider)
     .filter((one) => holdsHidden(one, view))
     .every((one) =>
-      keepers.every((other) => one === other || verdicts.of(one, other, () => test(one, other))),
+      keepers.every(
+        (other) => (one === other && !merges) || verdicts.of(one, other, () => test(one, other)),
+      ),
     );
 }
 

@@ -7,12 +7,13 @@ import { SCRATCH } from "../support/project.ts";
 import { generator } from "./generator.ts";
 import { scale } from "./scale.ts";
 import { servers } from "./servers.ts";
+import { unions } from "./unions.ts";
 import { dev } from "./edit-loop.ts";
 import { paging } from "./paging.ts";
 
 process.on("exit", () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
-const PARTS = { servers, scale, generator, dev, paging };
+const PARTS = { servers, scale, unions, generator, dev, paging };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

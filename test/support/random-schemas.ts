@@ -1,4 +1,4 @@
-// Random schemas, each with values that mostly fit it, and an oracle for what a response keeps.
+// Random schemas, each with values that mostly fit it.
 
 import fc from "fast-check";
 
@@ -137,34 +137,4 @@ function fitting(schema) {
 
 export function valuesFor(schema) {
   return fc.oneof({ weight: 9, arbitrary: fitting(schema) }, stray);
-}
-
-export const REFUSED = Symbol("refused");
-
-/** What a response keeps of a value, or `REFUSED`. `fits` judges a schema with none inside it. */
-export function kept(schema, value, fits) {
-  if (value === null && schema.nullable) return null;
-  const members = schema.oneOf ?? schema.anyOf;
-  if (members)
-    return [
-      ...members.map((member) => kept(member, value, fits)).filter((one) => one !== REFUSED),
-      REFUSED,
-    ][0];
-  if (schema.type === "array") {
-    if (!Array.isArray(value) && (!schema.lax || value === null)) return REFUSED;
-    const items = (Array.isArray(value) ? value : [value]).map((item) =>
-      kept(schema.items, item, fits),
-    );
-    return items.includes(REFUSED) || !fits({ ...schema, items: {} }, items) ? REFUSED : items;
-  }
-  if (schema.type !== "object") return fits(schema, value) ? value : REFUSED;
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return REFUSED;
-  const fields = new Map(Object.entries(schema.properties));
-  if ([...fields].some(([name, field]) => field.required && !Object.hasOwn(value, name)))
-    return REFUSED;
-  const entries = Object.entries(value).flatMap(([name, given]) => {
-    const field = fields.get(name) ?? schema.additionalProperties;
-    return field ? [[name, kept(field, given, fits)]] : [];
-  });
-  return entries.some(([, one]) => one === REFUSED) ? REFUSED : Object.fromEntries(entries);
 }

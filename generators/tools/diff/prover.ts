@@ -109,6 +109,8 @@ export class Prover {
   private takesValue(wide: ResolvedSchema, narrow: ResolvedSchema, value: Json): boolean {
     if (value === null || faultIn(narrow, value) !== undefined) return true;
     if (this.isText && this.isPlainText(wide)) return true;
+    // A response is always sent as a list, even where that is lax.
+    if (this.view === "output" && wide.kind === "array") return false;
     if (faultIn(wide, value) !== undefined || !losesNothing(ruleDifferences(narrow, wide)))
       return false;
     if (this.view === "input" && narrow.kind === "string" && narrow.trim)
@@ -159,7 +161,7 @@ export class Prover {
       if (takesAnything(schema)) return true;
       if (!old) return !mayHold(name);
       // The old server ignored it, whatever it was.
-      if (own && !isRead) return context === this.declaredOnly && this.takes(schema, old, context);
+      if (own && !isRead) return false;
       const asksForDefault = this.converts && !this.isText && defaultOf(old) !== undefined;
       if (asksForDefault && defaultOf(schema) === undefined && faultIn(schema, null)) return false;
       return this.takes(schema, old, context);

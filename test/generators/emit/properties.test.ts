@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
 import { openapiErrors } from "../../support/openapi.ts";
 import { api } from "../../support/project.ts";
-import { kept, randomSchemas, REFUSED, valuesFor } from "../../support/random-schemas.ts";
+import { kept, valueIn } from "../../support/laws/oracle.ts";
+import { randomSchemas, valuesFor } from "../../support/random-schemas.ts";
 import { schemaApp } from "../../support/schemas.ts";
 import { Folder } from "../../../cli/disk.ts";
 import { changesBetween } from "../../../generators/tools/diff/changes.ts";
@@ -69,10 +70,10 @@ test("what is written parses, and equals the filtered value", async () => {
   for (const [index, schema] of schemas.entries()) {
     for (const value of valuesOf(schema)) {
       const { text } = await app.give(`s${index}`, value);
-      expect(
-        text === undefined ? REFUSED : JSON.parse(text),
-        JSON.stringify({ schema, value }),
-      ).toEqual(kept(schema, value, fits));
+      const paths = kept(schema, value, { view: "output", converts: false, fits });
+      expect(text && JSON.parse(text), JSON.stringify({ schema, value })).toEqual(
+        paths && valueIn(paths),
+      );
       if (text !== undefined) written++;
     }
   }

@@ -63,6 +63,44 @@ const SCHEMAS = {
     true,
     false,
   ],
+  competing: [
+    `{ oneOf: [${object("a: string")}, ${object("b: string")}] }`,
+    `{ oneOf: [${object("a: string")}, ${object("b: { type: string, required: false }")}] }`,
+    true,
+    true,
+  ],
+  unread: [
+    `{ oneOf: [${object("a: string")}, ${object("b: string, c: string")}] }`,
+    `{ oneOf: [${object("a: string")}, ${object("b: string")}] }`,
+    true,
+    true,
+  ],
+  tagged: [
+    `{ oneOf: [${cat}, ${object("kind: { const: dog }, b: string")}] }`,
+    `{ oneOf: [${cat}, ${object("kind: { const: dog }, b: { type: string, required: false }")}] }`,
+    false,
+    true,
+  ],
+  converted: ["integer", "{ oneOf: [integer, boolean] }", true, true],
+  exactly: ["integer", "{ oneOf: [integer, string] }", false, true],
+  noDefault: [
+    object("a: { type: integer, default: 1 }"),
+    object("a: { type: integer, required: false }"),
+    true,
+    true,
+  ],
+  twins: [
+    `{ type: array, uniqueItems: true, items: ${object("a: string, b: string")} }`,
+    `{ type: array, uniqueItems: true, items: ${object("a: string")} }`,
+    true,
+    true,
+  ],
+  closed: [
+    object("a: string", ", strict: true"),
+    object("a: string, b: { type: string, required: false }", ", strict: true"),
+    false,
+    true,
+  ],
   recursive: ["node", "node", true, false],
 };
 
@@ -81,6 +119,26 @@ const ENDPOINTS = {
     "parameters: { query: { q: { type: array, items: string } } }",
     "parameters: { query: { q: { type: array, items: string, explode: false } } }",
     true,
+  ],
+  repeated: [
+    "parameters: { query: { t: string } }",
+    "parameters: { query: { t: { type: array, items: string } } }",
+    false,
+  ],
+  repeatedShort: [
+    "parameters: { query: { t: string } }",
+    "parameters: { query: { t: { type: array, items: { type: string, maxLength: 2 } } } }",
+    true,
+  ],
+  twice: [
+    "parameters: { query: { t: string } }",
+    "parameters: { query: { t: { type: array, items: string, minItems: 2 } } }",
+    true,
+  ],
+  queryDefault: [
+    "parameters: { query: { n: { type: integer, default: 1 } } }",
+    "parameters: { query: { n: { type: integer, required: false } } }",
+    false,
   ],
   header: ["response_headers: { X-A: string }", "", true],
   body: ["", "request: string", true],
@@ -181,6 +239,46 @@ test("routes, wrappers and mere names", () => {
   expect(changesTo("POST /recursive").map(({ part, field }) => [part, field])).toEqual([
     ["request", "size"],
   ]);
+});
+
+test("what cannot be proven safe is named by its place", () => {
+  expect(changesTo("POST /competing").at(-1)).toMatchObject({
+    breaking: true,
+    part: "request",
+    message: "may now fit several members of oneOf, or none, and be refused",
+  });
+});
+
+test("widened access and broken clients are classes of their own, and fail only on request", async () => {
+  const spec = (name, guards) =>
+    `endpoints: { ${name}: { route: GET /, response: string, guards: [${guards}] } }`;
+  const own = api({ config: configOf("Simple"), spec: spec("get", "user") });
+  await git(own, "init", "-q");
+  await git(own, "add", ".");
+  await git(own, "commit", "-qm", "First");
+  const codes = async () =>
+    (
+      await Promise.all(
+        ["access", "clients", "access,clients"].map((one) => own.whelk("diff", "--fail-on", one)),
+      )
+    ).map(({ code }) => code);
+  own.write({ "resources/api.yaml": spec("get", "") });
+  expect(await own.whelk("diff")).toMatchObject({
+    code: 0,
+    stdout:
+      "GET /\n  ACCESS WIDENED  now needs nothing, not user\n\n1 change, none breaking. Access is widened on 1 endpoint.\n",
+  });
+  expect(await codes()).toEqual([1, 0, 1]);
+  own.write({ "resources/api.yaml": spec("read", "user") });
+  expect(await own.whelk("diff")).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("breaks clients  its name is now api.read, not api.get"),
+  });
+  expect(await codes()).toEqual([0, 1, 1]);
+  const concerns = ["unguarded", "otherWayIn", "guarded"].map(
+    (name) => changesTo(`PUT /${name}`)[0].concern,
+  );
+  expect(concerns).toEqual(["access", "access", undefined]);
 });
 
 test("text and Markdown", async () => {

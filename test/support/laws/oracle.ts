@@ -6,6 +6,7 @@ import { membersOf } from "./random.ts";
 const isObject = (value) => value?.constructor === Object;
 const isHiddenIn = (field, view) => field[view === "input" ? "readOnly" : "writeOnly"] === true;
 const isWithin = (path, top) => path === top || path.startsWith(`${top}/`);
+const typeOf = (value) => (isObject(value) ? "object" : Array.isArray(value) ? "array" : "any");
 const ANY = { type: "any" };
 
 function takesNull(schema) {
@@ -88,7 +89,7 @@ function keptOfObject({ properties, additionalProperties, strict }, value, way, 
   const rest = properties ? additionalProperties : ANY;
   const result = new Map([[path, { value: {}, isClosed: strict && way.view === "output" }]]);
   for (const name of new Set([...Object.keys(properties ?? {}), ...Object.keys(value)])) {
-    const [own, at] = [properties?.[name], `${path}/${name}`];
+    const [own, at] = [properties?.[name], `${path}/${name.replaceAll("/", "\uffff")}`];
     if (!own && strict && way.view === "input") return undefined;
     if (own ? isHiddenIn(own, way.view) : !rest) continue;
     const asks =
@@ -103,36 +104,38 @@ function keptOfObject({ properties, additionalProperties, strict }, value, way, 
   return result;
 }
 
-/** `way` is `{ view, converts }`. Gives nothing if the value does not fit. */
+/**
+ * Gives nothing if the value does not fit. `way` is `{ view, converts }`, and may have `fits`, which
+ * judges the keywords of a scalar or an array.
+ */
 export function kept(schema, value, way, path = "") {
   const leaf = (one) => (one === undefined ? undefined : new Map([[path, { value: one }]]));
   if (value === undefined || (value === null && schema.nullable)) return leaf(value);
   if (membersOf(schema)) return keptOfUnion(schema, value, way, path);
-  const isAny = schema.type === "any";
-  if (isObject(value) && (isAny || schema.type === "object"))
-    return keptOfObject(schema, value, way, path);
-  if (!Array.isArray(value) || !(isAny || schema.type === "array"))
-    return leaf(
-      isAny
-        ? value
-        : /object|array/.test(schema.type)
-          ? undefined
-          : scalarOf(schema, value, way.converts),
-    );
-  const items = value.map((item, at) => kept(schema.items ?? ANY, item, way, `${path}/${at}`));
-  return items.includes(undefined)
-    ? undefined
-    : new Map([[path, { value: [] }], ...items.flatMap((item) => [...item])]);
+  const type = schema.type === "any" ? typeOf(value) : schema.type;
+  if (type === "object")
+    return isObject(value) ? keptOfObject(schema, value, way, path) : undefined;
+  if (type === "any") return leaf(value);
+  if (type !== "array" && way.fits) return way.fits(schema, value) ? leaf(value) : undefined;
+  if (type !== "array") return leaf(scalarOf(schema, value, way.converts));
+  if (!Array.isArray(value) && (!schema.lax || value === null)) return undefined;
+  const items = [value]
+    .flat()
+    .map((item, at) => kept(schema.items ?? ANY, item, way, `${path}/${at}`));
+  if (items.includes(undefined)) return undefined;
+  const result = new Map([[path, { value: [] }], ...items.flatMap((item) => [...item])]);
+  return way.fits?.({ ...schema, items: {} }, valueIn(result, path)) === false ? undefined : result;
 }
 
 /** The value that a map of `kept` stands for. */
-export function valueIn(paths) {
+export function valueIn(paths, top = "") {
   const built = new Map([...paths].map(([path, { value }]) => [path, structuredClone(value)]));
   for (const [path, value] of built) {
     const cut = path.lastIndexOf("/");
-    if (cut >= 0) built.get(path.slice(0, cut))[path.slice(cut + 1)] = value;
+    if (path !== top)
+      built.get(path.slice(0, cut))[path.slice(cut + 1).replaceAll("\uffff", "/")] = value;
   }
-  return built.get("");
+  return built.get(top);
 }
 
 /** Whether some member on the way declares the field at `steps` by name, and does not hide it. */
