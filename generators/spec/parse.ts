@@ -1,6 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, type YAMLMap } from "yaml";
 import { parseYamlDocuments } from "../../runtime/http/yaml-parser.ts";
 import { narrowed } from "../../runtime/validation/long-integers.ts";
+import { jsonTree } from "./json-tree.ts";
 import { quoted, type Place, type Problems, type Source } from "./problems.ts";
 import { suggestion } from "./suggest.ts";
 import { reportSyntax } from "./syntax-errors.ts";
@@ -148,6 +149,8 @@ class TreeBuilder {
 
 /** Parses YAML, or JSON, which YAML includes. An empty file gives a blank scalar. */
 export function parseSource(source: Source, problems: Problems): Node | undefined {
+  const json = jsonTree(source, MAX_DEPTH);
+  if (json) return json;
   const point = (start: number, end = start + 1): Place => ({ source, start, end });
   const documents = parseYamlDocuments(source.text, MAX_DEPTH);
   if (typeof documents === "number") {
