@@ -38,7 +38,7 @@ export function jsonTree(source: Source, maxDepth: number): Node | undefined {
       return { kind: "list", at: { source, start, end }, items };
     }
     const entries = new Map<string, Entry>();
-    for (let key; (key = next(depth + 1))?.kind === "scalar";) {
+    for (let key = next(depth + 1); key?.kind === "scalar"; key = next(depth + 1)) {
       const value = next(depth + 1);
       if (!value || entries.has(key.text)) throw new SyntaxError("A repeated key");
       entries.set(key.text, { keyAt: key.at, value });

@@ -79,7 +79,9 @@ function keptOfUnion(schema, value, way, path) {
       }
       const isOpen =
         result.has(parent) && !(result.get(parent).isClosed && other.get(parent).isClosed);
-      if (added.has(parent) || (entry.isNamed && isOpen)) added.add(one) && result.set(one, entry);
+      if (!added.has(parent) && !(entry.isNamed && isOpen)) continue;
+      added.add(one);
+      result.set(one, entry);
     }
   }
   return result;
