@@ -14,6 +14,7 @@ import { counted, printable, say, shellWord, stepsOf } from "../terminal.ts";
 export interface ImportOptions {
   readonly out: string;
   readonly force?: boolean;
+  readonly bigint?: boolean;
   readonly json?: boolean;
 }
 
@@ -65,7 +66,7 @@ function summaryOf(
 export async function importCommand(
   start: string,
   file: string,
-  { out, force = false, json }: ImportOptions,
+  { out, force = false, bigint, json }: ImportOptions,
 ): Promise<number> {
   const [problems, writing] = [new Problems(), new Problems()];
   const [source, root] = [resolve(start, file), resolve(start, out)];
@@ -75,7 +76,7 @@ export async function importCommand(
     way.startsWith("../") || resolve(way) === way
       ? [dirname(source), basename(source)]
       : [".", way];
-  const imported = await importDocument(path, new Folder(base), problems, stepsOf());
+  const imported = await importDocument(path, new Folder(base), problems, stepsOf(), { bigint });
   if (imported) refuseClashes(imported, new Folder(root), force, writing);
   const ok =
     imported !== undefined &&

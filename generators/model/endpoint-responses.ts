@@ -64,7 +64,7 @@ function readEvents(spec: EndpointSpec, at: Place, readers: BodyReaders): Endpoi
       problems.add("bad-name", nameAt, "The name of an event cannot hold white space.");
     return { name, schema: readMessage(value, readers) };
   });
-  const headers = readParameters(spec.response_headers ?? [], "header", readers);
+  const headers = readParameters(spec.response_headers ?? [], "response header", readers);
   const body = listOf(events, at);
   const media = [{ type: "text/event-stream", schema: body, way: "events" as const }];
   return {

@@ -6,6 +6,7 @@ import { outlineOf, parsePath, parseRoute, placeholdersOf } from "../spec/route.
 import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import { placeOf } from "../spec/tree.ts";
+import { readFormEncoding } from "./form-encoding.ts";
 import type { Guards } from "./guards.ts";
 import { readAllParameters } from "./parameters.ts";
 import type { Endpoint, Requirement } from "./project.ts";
@@ -133,6 +134,7 @@ export class EndpointReader {
       parameters: readAllParameters(spec, route && placeholdersOf(route.path), this.readers),
       request,
       requestMedia: body?.media,
+      requestEncoding: readFormEncoding(spec, body?.media ?? [], problems),
       rawBody: spec.raw_body ?? false,
       ...readEndpointResponses(spec, route?.method ?? "GET", at, this.readers),
       guards: this.guards.ofEndpoint(inherited, spec),

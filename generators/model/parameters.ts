@@ -1,11 +1,11 @@
 import { NameRegister } from "../spec/names.ts";
 import { quoted, type Place, type Problems } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
-import { cookieKeys, queryKeys } from "../spec/schema-keys.ts";
+import { cookieKeys, queryKeys, textKeys } from "../spec/schema-keys.ts";
 import type { Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import type { Node } from "../spec/tree.ts";
-import type { Endpoint, Location, Parameter } from "./project.ts";
+import type { Encoding, Endpoint, Location, Parameter } from "./project.ts";
 import type { SchemaReader } from "./read-schema.ts";
 import type { Schema } from "./schema.ts";
 import { alternativesOf, childrenOf, resolve } from "./usage.ts";
@@ -16,6 +16,21 @@ export interface Readers {
 }
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+
+const KEYS = {
+  path: textKeys,
+  query: queryKeys,
+  header: textKeys,
+  cookie: cookieKeys,
+  "response header": {},
+};
+
+export function encodingOf({
+  style = "form",
+  explode = style === "form",
+}: { readonly [Key in keyof Encoding]?: Encoding[Key] | undefined }): Encoding {
+  return { style, explode: style === "deepObject" || explode };
+}
 
 function isScalar(schema: Schema): boolean {
   return alternativesOf(schema).every(
@@ -34,6 +49,7 @@ function faultIn({ schema, style, explode }: Parameter, location: Location): str
   if (location === "path" && schema.required === false) {
     return "A path parameter cannot be optional. Declare one endpoint with it and one without.";
   }
+  if (style === "json") return undefined;
   if (location !== "query")
     return isFlat(schema)
       ? undefined
@@ -59,16 +75,16 @@ const parameterCache = new WeakMap<
   Place,
   {
     declared: readonly Named<Node>[];
-    location: Location;
+    location: Location | "response header";
     readers: SchemaReader;
     parameters: readonly Parameter[];
   }
 >();
 
-/** Reads the parameters of one location. Response headers are read as `header`. */
+/** Reads the parameters of one location. */
 export function readParameters(
   declared: readonly Named<Node>[],
-  location: Location,
+  location: Location | "response header",
   readers: Readers,
 ): readonly Parameter[] {
   const at = declared[0]?.at;
@@ -86,27 +102,26 @@ export function readParameters(
 
 function readUncached(
   declared: readonly Named<Node>[],
-  location: Location,
+  place: Location | "response header",
   { schemas, problems }: Readers,
 ): Parameter[] {
+  const location = place === "response header" ? "header" : place;
   const register = new NameRegister(location, problems, { caseBlind: location === "header" });
   return declared.map(({ name, at, value }) => {
     register.claim(name, at);
     if (location === "header" || location === "cookie" ? !TOKEN.test(name) : name === "") {
       problems.add("bad-name", at, `${quoted(name)} cannot name a ${location} in HTTP.`);
     }
-    const keys = location === "query" ? queryKeys : location === "cookie" ? cookieKeys : {};
+    const keys = KEYS[place];
     const { schema, extras } = schemas.readWith(
       value,
-      keys as typeof queryKeys & typeof cookieKeys,
+      keys as typeof queryKeys & Omit<typeof cookieKeys, "style">,
     );
-    const style = extras?.style ?? "form";
     const parameter = {
       name,
       schema,
-      style,
       signed: extras?.signed,
-      explode: style === "deepObject" || (extras?.explode ?? style === "form"),
+      ...encodingOf(extras ?? {}),
     };
     const fault = faultIn(parameter, location);
     if (fault) problems.add("bad-parameter", value.at, fault);

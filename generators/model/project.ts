@@ -21,10 +21,13 @@ export const CONTEXT_KEYS = {
   cookie: "cookies",
 } as const;
 
-export interface Parameter extends Property {
-  /** These two matter in a query only. */
-  readonly style: "form" | "spaceDelimited" | "pipeDelimited" | "deepObject";
+/** How text spells a value. Outside a query or a form, only the style `json` matters. */
+export interface Encoding {
+  readonly style: "form" | "spaceDelimited" | "pipeDelimited" | "deepObject" | "json";
   readonly explode: boolean;
+}
+
+export interface Parameter extends Property, Encoding {
   /** For a cookie. */
   readonly signed?: boolean | undefined;
 }
@@ -100,6 +103,8 @@ export interface Endpoint {
   readonly request: Schema | undefined;
   /** Absent if the request may have any of the resource's formats. */
   readonly requestMedia: readonly Media[] | undefined;
+  /** The fields of a form that declare how they are written. */
+  readonly requestEncoding: ReadonlyMap<string, Encoding>;
   readonly rawBody: boolean;
   /** The data of each server-sent event, by its name. The main response lists them too. */
   readonly events?: readonly Property[] | undefined;

@@ -60,7 +60,7 @@ function readMain(spec: EndpointSpec, at: Place, readers: BodyReaders): Response
     status: String(spec.status?.value ?? (body === "none" ? 204 : 200)),
     description: keywordOf(schema, "description"),
     body,
-    headers: readParameters(spec.response_headers ?? [], "header", readers),
+    headers: readParameters(spec.response_headers ?? [], "response header", readers),
     media,
   };
   checkBody(main, spec.status?.at ?? at, readers);
@@ -101,7 +101,7 @@ export function readResponses(
       status,
       description: undefined,
       body: declared ? bodyOf(declared.schema) : /^[23]/.test(status) ? "none" : "wrapper",
-      headers: readParameters(value.headers ?? [], "header", readers),
+      headers: readParameters(value.headers ?? [], "response header", readers),
       media: declared?.media,
     };
     if (!known) checkBody(response, statusAt, readers);

@@ -32,9 +32,9 @@ const MISPLACED_KEYS: Advice = {
   ...FOREIGN_KEYS,
   ...adviceFor(extendsKeys, "misplaced-key", 'It needs "extends".'),
   equal_to: ["misplaced-key", "It belongs on a property of an object."],
-  style: ["misplaced-key", "It belongs on a query parameter."],
+  style: ["misplaced-key", 'It belongs on a parameter, or under "request_encoding".'],
   signed: ["misplaced-key", "It belongs on a cookie parameter."],
-  explode: ["misplaced-key", "It belongs on a query parameter."],
+  explode: ["misplaced-key", 'It belongs on a query parameter, or under "request_encoding".'],
 };
 
 export const SCHEMA_ADVICE: Advice = {

@@ -1,7 +1,7 @@
 import { guardEntries, hookEntries } from "./plugin-keys.ts";
 import { endpointLimitKeys } from "./server-keys.ts";
 import { FILE_EXTRAS, key, record, requiredKey, type Fields } from "./records.ts";
-import { schema } from "./schema-keys.ts";
+import { queryKeys, schema } from "./schema-keys.ts";
 import {
   asMap,
   dictionary,
@@ -96,6 +96,10 @@ export const endpointKeys = {
   parameters: key(parameters, "Parameters, by where they are in the request."),
   request: key(schema, "The request body."),
   request_content_type: key(mediaTypes, "The media types that the body may have."),
+  request_encoding: key(
+    dictionary(record("the encoding of a field", queryKeys)),
+    "How a form writes its fields, by name.",
+  ),
   raw_body: key(flag, "Gives the handler the exact bytes of the body too."),
   status: key(
     located(integer(200, 399)),

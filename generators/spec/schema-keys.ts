@@ -89,8 +89,8 @@ export const propertyKeys = {
 
 export const queryKeys = {
   style: key(
-    choice("form", "spaceDelimited", "pipeDelimited", "deepObject"),
-    "How a query writes an array or an object. Default: form.",
+    choice("form", "spaceDelimited", "pipeDelimited", "deepObject", "json"),
+    "How a query or a form writes an array or an object. Default: form.",
   ),
   explode: key(
     flag,
@@ -98,7 +98,13 @@ export const queryKeys = {
   ),
 };
 
+/** For a parameter outside the query. */
+export const textKeys = {
+  style: key(choice("json"), "The value is JSON text."),
+};
+
 export const cookieKeys = {
+  ...textKeys,
   signed: key(flag, "The cookie counts only if the server has signed it."),
 };
 

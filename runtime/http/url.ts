@@ -1,11 +1,13 @@
 // Builds the URLs of endpoints, for `urlFor` and for the client. It runs in browsers too.
 
-/** The delimiter of a list that stands in one value, or `deep` for brackets. */
-export type QueryStyle = "," | "%20" | "%7C" | "deep";
+import { toJson } from "../validation/json-text.ts";
+
+/** The delimiter of a list that stands in one value, `deep` for brackets, or `json`. */
+export type QueryStyle = "," | "%20" | "%7C" | "deep" | "json";
 
 export interface UrlShape {
   readonly path: string;
-  /** The query parameters that do not simply repeat their key. */
+  /** The query parameters that do not simply repeat their key, and as `{name}` those of the path. */
   readonly styles?: Readonly<Record<string, QueryStyle>>;
 }
 
@@ -54,6 +56,7 @@ export function givenIn(fields: object | undefined): [string, unknown][] {
 
 /** The `key=value` pairs of one parameter. `key` is already encoded. */
 export function pairsOf(key: string, value: unknown, style: QueryStyle | undefined): string[] {
+  if (style === "json") return [`${key}=${encoded(toJson(value))}`];
   if (style !== undefined && style !== "deep") {
     const items = isNested(value) ? givenIn(value).flat() : [value].flat();
     // Only a comma differs from its escaped form.
@@ -83,7 +86,9 @@ function filled(segment: string, params: ReadonlyMap<string, unknown>): string {
 }
 
 export function urlOf({ path, styles = {} }: UrlShape, { params, query }: UrlParts = {}): string {
-  const values = new Map(givenIn(params));
+  const values = new Map(
+    givenIn(params).map(([name, value]) => [name, styles[`{${name}}`] ? toJson(value) : value]),
+  );
   const pairs = givenIn(query).flatMap(([name, value]) =>
     pairsOf(encoded(name), value, Object.hasOwn(styles, name) ? styles[name] : undefined),
   );

@@ -24,9 +24,9 @@ export async function documentResponse(
   { load, format, hasServers }: DocumentSource,
   { app, request }: Scope,
 ): Promise<HttpResponse> {
-  const url = hasServers ? "" : baseOf(app, request.mount);
+  const url = baseOf(app, request.mount) || "/";
   const { document: plain } = await load();
-  const text = url === "" ? plain : withServer(plain, url, format === "yaml");
+  const text = hasServers ? plain : withServer(plain, url, format === "yaml");
   if (typeof format !== "string")
     return { status: 200, contentType: format.contentType, body: format.encode(JSON.parse(text)) };
   return {

@@ -16,6 +16,7 @@ function decodedIn(text: string, charset: string): Decoded {
 }
 
 export function urlencodedDecoder(shapes: readonly FieldShape[]): Decoder {
+  const hasEscapes = shapes.some(({ escapes }) => escapes);
   return {
     accepts: (essence) => essence === "application/x-www-form-urlencoded",
 
@@ -30,7 +31,11 @@ export function urlencodedDecoder(shapes: readonly FieldShape[]): Decoder {
       for (const pair of pairs.filter((one) => one !== "")) {
         const equals = pair.includes("=") ? pair.indexOf("=") : pair.length;
         const key = decode(pair.slice(0, equals));
-        if (typeof key === "string") form.addText(key, decode(pair.slice(equals + 1)));
+        if (typeof key !== "string") continue;
+        const value = pair.slice(equals + 1);
+        const shape = hasEscapes ? form.shapeOf(key) : undefined;
+        if (shape?.escapes && value !== "") form.addItems(shape, value.split(",").map(decode));
+        else form.addText(key, decode(value));
       }
       return form.fields;
     },

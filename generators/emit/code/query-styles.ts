@@ -1,14 +1,23 @@
 import type { Endpoint } from "../../model/project.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 
-const DELIMITERS = { form: ",", spaceDelimited: "%20", pipeDelimited: "%7C", deepObject: "deep" };
+const DELIMITERS = {
+  form: ",",
+  spaceDelimited: "%20",
+  pipeDelimited: "%7C",
+  deepObject: "deep",
+  json: "json",
+};
 
-/** How a URL writes the query parameters that do not simply repeat their key. */
+/** How a URL writes the query parameters that do not simply repeat their key, and JSON in its path. */
 export function queryStyles({ parameters }: Endpoint): JsonObject | undefined {
-  const special = parameters.query.filter(
-    ({ style, explode }) => style === "deepObject" || !explode,
-  );
-  return special.length > 0
-    ? Object.fromEntries(special.map(({ name, style }) => [name, DELIMITERS[style]]))
-    : undefined;
+  const special = [
+    ...parameters.query
+      .filter(({ style, explode }) => style === "deepObject" || style === "json" || !explode)
+      .map(({ name, style }) => [name, DELIMITERS[style]] as const),
+    ...parameters.path
+      .filter(({ style }) => style === "json")
+      .map(({ name }) => [`{${name}}`, "json"] as const),
+  ];
+  return special.length > 0 ? Object.fromEntries(special) : undefined;
 }

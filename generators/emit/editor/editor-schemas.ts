@@ -40,8 +40,8 @@ const SCHEMA: JsonObject = {
       properties: editorProperties({
         ...keysOf(SCHEMA_KEYWORDS),
         ...extendsKeys,
-        ...queryKeys,
         ...cookieKeys,
+        ...queryKeys,
       }),
       additionalProperties: false,
       allOf: BY_TYPE,

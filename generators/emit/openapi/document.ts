@@ -54,6 +54,8 @@ function withFallbacks(own: JsonObject, extra: JsonObject): JsonObject {
   return Object.fromEntries(merged);
 }
 
+export const ROOT_SERVERS = [{ url: "/" }];
+
 /** The `servers` that follow from `base_url`, unless that is known only at start-up. */
 export function ownServers({ config, overlays }: Project): JsonObject[] | undefined {
   const url = (overlays.get("deployment") ?? config)["baseUrl"];
@@ -76,5 +78,7 @@ export function buildDocument(project: Project): JsonObject {
       securitySchemes: describeSchemes(project),
     }),
   };
-  return withFallbacks(withFallbacks(document, extra), defined({ servers: ownServers(project) }));
+  // These say what OpenAPI assumes anyway, but linters ask for them.
+  const implied = { servers: ownServers(project) ?? ROOT_SERVERS, security: [] };
+  return withFallbacks(withFallbacks(document, extra), implied);
 }

@@ -5,7 +5,7 @@ import { JsonPrinter } from "../code/json.ts";
 import { isInSomeMode, type Project } from "../../model/project.ts";
 import { PATHS, type Output } from "../../output.ts";
 import type { JsonObject } from "../../spec/tree.ts";
-import { ownServers } from "./document.ts";
+import { ownServers, ROOT_SERVERS } from "./document.ts";
 import { defined } from "./schemas.ts";
 import { apiSources, header, schemaSources } from "../code/header.ts";
 
@@ -30,7 +30,8 @@ function copyOf(document: JsonObject, path: string, json: string, project: Proje
 
 /** Whether the served document keeps its `servers`. Otherwise the server adds its own address. */
 export function hasServers({ servers }: JsonObject, project: Project): boolean {
-  return servers !== undefined && !isEqual(servers, ownServers(project));
+  const implied = project.openapi.extra["servers"] ? undefined : ROOT_SERVERS;
+  return servers !== undefined && !isEqual(servers, ownServers(project) ?? implied);
 }
 
 export function documentFiles(document: JsonObject, project: Project): Output[] {

@@ -2,11 +2,11 @@ import {
   LOCATIONS,
   type Endpoint,
   type Location,
+  type Media,
   type Parameter,
   type Resource,
 } from "../../model/project.ts";
-import type { Schema } from "../../model/schema.ts";
-import { alternativesOf, isRequired, resolve, keywordOf } from "../../model/usage.ts";
+import { alternativesOf, isRequired, keywordOf } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
 import { describeResponses } from "./responses.ts";
 import { defined } from "./schemas.ts";
@@ -20,13 +20,34 @@ function serialization({ schema, style, explode }: Parameter, location: Location
   return location === "query" && (style !== "form" || !explode) ? { style, explode } : {};
 }
 
-function encodingOf(request: Schema): JsonObject | undefined {
-  const core = resolve(request);
-  const entries = (core.kind === "object" ? core.properties : []).flatMap(({ name, schema }) => {
+function describeParameter(
+  parameter: Parameter,
+  location: Location,
+  value: JsonObject,
+): JsonObject {
+  if (parameter.style !== "json") return { ...serialization(parameter, location), ...value };
+  const { schema, ...others } = value;
+  return { ...others, content: { "application/json": { schema } } };
+}
+
+function encodingOf(
+  { schema: request, way }: Media,
+  declared: Endpoint["requestEncoding"],
+): JsonObject | undefined {
+  if (way !== "multipart" && way !== "urlencoded") return undefined;
+  const fields = alternativesOf(request).flatMap((one) =>
+    one.kind === "object" ? one.properties : [],
+  );
+  const entries = fields.flatMap(({ name, schema }): [string, JsonObject][] => {
+    const own = declared.get(name);
+    if (own)
+      return [[name, own.style === "json" ? { contentType: "application/json" } : { ...own }]];
     const types = filesIn(schema).flatMap(({ mediaTypes = [] }) => mediaTypes);
-    return types.length > 0 ? [[name, { contentType: types.join(", ") }]] : [];
+    return way === "multipart" && types.length > 0
+      ? [[name, { contentType: types.join(", ") }]]
+      : [];
   });
-  return entries.length > 0 ? (Object.fromEntries(entries) as JsonObject) : undefined;
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
 function describeSocket(
@@ -45,7 +66,7 @@ function describeSocket(
 }
 
 function describeRequest(
-  { request, requestMedia, operationId }: Endpoint,
+  { request, requestMedia, requestEncoding, operationId }: Endpoint,
   { requestFormats }: Resource,
   { schemas }: Describers,
 ): JsonObject | undefined {
@@ -60,11 +81,11 @@ function describeRequest(
     description: keywordOf(request, "description"),
     required: isRequired(request),
     content: Object.fromEntries(
-      requestMedia?.map(({ type, way, schema }) => [
-        shownType(type, way),
+      requestMedia?.map((media) => [
+        shownType(media.type, media.way),
         defined({
-          schema: schemas.describe(schema, where),
-          encoding: way === "multipart" ? encodingOf(schema) : undefined,
+          schema: schemas.describe(media.schema, where),
+          encoding: encodingOf(media, requestEncoding),
         }),
       ]) ?? requestFormats.map(({ contentType }) => [contentType, { schema: whole }]),
     ),
@@ -83,8 +104,11 @@ export function describeOperation(
     endpoint.parameters[location].map((parameter, index) => ({
       name: location === "path" ? placeholders[index] : parameter.name,
       in: location,
-      ...serialization(parameter, location),
-      ...describeValue(parameter.schema, "input", `${operationId}_${parameter.name}`, describers),
+      ...describeParameter(
+        parameter,
+        location,
+        describeValue(parameter.schema, "input", `${operationId}_${parameter.name}`, describers),
+      ),
     })),
   );
   return defined({

@@ -1,7 +1,8 @@
 import { rootStep } from "../code/validators/values.ts";
 import { literal, objectLiteral, stringLiteral } from "../code/escape.ts";
+import { DELIMITERS, mayHoldComma } from "../../model/form-encoding.ts";
 import { essenceOf, filesIn } from "../../model/media.ts";
-import type { Endpoint, Media } from "../../model/project.ts";
+import type { Encoding, Endpoint, Media } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { alternativesOf, propertiesIn } from "../../model/usage.ts";
 import type { JsonObject } from "../../spec/tree.ts";
@@ -25,8 +26,27 @@ function jsonIn(schemas: readonly Schema[]): "always" | "maybe" | undefined {
   return kinds.some((kind) => nests(kind) || kind === "any") ? "maybe" : undefined;
 }
 
+function encodedShape(
+  { style, explode }: Encoding,
+  schemas: readonly Schema[],
+): JsonObject | undefined {
+  if (style === "json") return { json: "first" };
+  const shapes = schemas.flatMap(alternativesOf);
+  const objects = shapes.filter((one) => one.kind === "object");
+  if (explode) {
+    const keys = objects.flatMap((one) => propertiesIn(one, "input").map(({ name }) => name));
+    return style === "form" && keys.length > 0 ? { keys } : undefined;
+  }
+  const hasText = shapes.some((one) => one.kind !== "array" || mayHoldComma(one.items));
+  return {
+    delimiter: DELIMITERS[style],
+    escapes: (style === "form" && hasText) || undefined,
+    paired: objects.length > 0 || undefined,
+  };
+}
+
 /** The `FieldShape` of each field that is more than text under a plain name. */
-export function formShapes(request: Schema): JsonObject[] {
+export function formShapes(request: Schema, encodings: Endpoint["requestEncoding"]): JsonObject[] {
   const fields = alternativesOf(request).flatMap((one) =>
     one.kind === "object" ? propertiesIn(one, "input") : [],
   );
@@ -34,6 +54,9 @@ export function formShapes(request: Schema): JsonObject[] {
     const schemas = fields.filter((field) => field.name === name).map(({ schema }) => schema);
     const files = schemas.flatMap(filesIn);
     const json = jsonIn(schemas);
+    const encoding = encodings.get(name);
+    const encoded = encoding && encodedShape(encoding, schemas);
+    if (encoded) return [{ name, ...encoded }];
     if (files.length === 0) return json || name.includes("[") ? [{ name, json }] : [];
     const most = highestLimit(
       schemas.flatMap(alternativesOf).map((one) => (one.kind === "array" ? one.maxItems : 1)),
@@ -46,14 +69,14 @@ export function formShapes(request: Schema): JsonObject[] {
 
 function readerOf(
   { way, schema }: Media,
-  { name, rawBody }: Endpoint,
+  { name, rawBody, requestEncoding }: Endpoint,
   { module, styles }: ResourceContext,
 ): string {
   const call = (from: string, own: string, argument: string): string =>
     `${module.runtime(from, own)}(${argument}${rawBody ? ", true" : ""})`;
   const decoded = (decoder: string): string => call("http/by-type", "decoded", decoder);
   const shapes = (): string =>
-    module.constant(`${name} fields`, `${literal(formShapes(schema))} as const`);
+    module.constant(`${name} fields`, `${literal(formShapes(schema, requestEncoding))} as const`);
   if (typeof way !== "string") return decoded(styles.decoder(way, module));
   if (way === "file") {
     const maxSize = highestLimit(filesIn(schema).map((file) => file.maxSize));

@@ -8,6 +8,7 @@ import {
   type DocumentNode,
   type Spec,
 } from "./document.ts";
+import { meantValue } from "./mistyped-values.ts";
 import { keywordValues, type Union } from "./parts.ts";
 
 /** A value, and where the document has it. */
@@ -50,6 +51,7 @@ export function legendOf({ members }: Union): string[] {
 /** The last part has the last word. `origins` is told where the default and the example stand. */
 export function annotationsOf(
   parts: readonly DocumentNode[],
+  types: readonly string[] | undefined,
   document: Document,
 ): { keys: Spec; origins: Record<string, string | undefined> } {
   const text = (key: string): string | undefined =>
@@ -57,10 +59,18 @@ export function annotationsOf(
   const flag = (key: string): true | undefined =>
     keywordValues(parts, key).includes(true) || undefined;
   const defaulted = parts.findLast(({ value }) => value["default"] !== undefined);
+  const written = defaulted?.value["default"];
+  const meant = written === undefined ? undefined : meantValue(written, types ?? []);
+  if (defaulted && meant !== undefined)
+    document.note(
+      "read-otherwise",
+      pointerTo(defaulted, "default"),
+      `This default has the wrong type, and is taken to mean ${toJson(meant)}.`,
+    );
   const example = parts.map((part) => exampleOf(part, document)).findLast(Boolean);
   return {
     keys: {
-      default: defaulted?.value["default"],
+      default: meant ?? written,
       readOnly: flag("readOnly"),
       writeOnly: flag("writeOnly"),
       deprecated: flag("deprecated"),

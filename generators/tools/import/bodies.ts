@@ -3,13 +3,16 @@ import {
   BYTES,
   essenceOf,
   isJsonType,
+  isLinesType,
   isYamlType,
   MULTIPART,
   URLENCODED,
 } from "../../model/media.ts";
 import type { Json } from "../../spec/tree.ts";
-import { fieldsOf } from "./containers.ts";
 import { child, entriesOf, pointerTo, textAt, type DocumentNode, type Spec } from "./document.ts";
+import { itemSchemasOf } from "./events.ts";
+import { fieldsOf } from "./fields.ts";
+import { MERGE_PATCH, PatchSchemas } from "./merge-patch.ts";
 import { Names } from "./names.ts";
 import { annotated } from "./parameters.ts";
 import { keywordValues, typesOf, unionsIn } from "./parts.ts";
@@ -28,8 +31,10 @@ export class BodyImporter {
   readonly formatters = new Map<string, string>();
   private readonly names = new Names({ caseBlind: true });
   private readonly schemas: SchemaImporter;
+  private readonly patches: PatchSchemas;
 
   constructor(schemas: SchemaImporter) {
+    this.patches = new PatchSchemas(schemas);
     this.schemas = schemas;
     ["JSON", "YAML"].forEach((name) => this.names.claim(name));
   }
@@ -37,7 +42,8 @@ export class BodyImporter {
   /** `keys` go onto each schema. */
   content(holder: DocumentNode, isRequest: boolean, keys: Spec = {}): Content | undefined {
     const typed = new Map<string, [string, Spec]>();
-    for (const [written, media] of entriesOf(holder, "content")) {
+    for (const [written, entry] of entriesOf(holder, "content")) {
+      const media = this.schemas.document.resolved(entry);
       const [type, spec] = this.media(written, media, isRequest);
       if (!typed.has(essenceOf(type)))
         typed.set(essenceOf(type), [
@@ -121,16 +127,27 @@ export class BodyImporter {
       ]);
     const converted = (): Spec =>
       this.schemas.convert([schema ?? { value: {}, pointer: media.pointer }]);
-    const isStyled = entriesOf(media, "encoding").some(
-      ([, { value }]) => "style" in value || "explode" in value,
-    );
-    if (media.value["encoding"])
-      document.note(
-        isStyled ? "read-otherwise" : "not-enforced",
-        pointerTo(media, "encoding"),
-        `Whelk reads each field of a form by its schema alone${isStyled ? ": a list repeats its key, and an object is JSON or has keys such as a[b]" : ""}.`,
-      );
     if (isBinary) return [type, plain("file")];
+    if (isRequest && essence === MERGE_PATCH)
+      return [type, this.patches.of(converted(), media.pointer)];
+    const items = itemSchemasOf(media, this.schemas);
+    if (!isRequest && isLinesType(essence) && items.length > 0) {
+      if (["minItems", "maxItems", "uniqueItems"].some((key) => keywordValues(own, key)[0]))
+        document.note(
+          "not-enforced",
+          pointerTo(media, "schema"),
+          "A stream is checked item by item, not as a whole.",
+        );
+      return [type, Object.assign(plain("array"), { items: this.schemas.convert(items) })];
+    }
+    if (media.value["itemSchema"] !== undefined) {
+      document.note(
+        "not-enforced",
+        pointerTo(media, "itemSchema"),
+        `Whelk cannot check the items of this ${essence} body. The handler has it as a file.`,
+      );
+      return [type, plain("file")];
+    }
     if (isJsonType(essence) || isYamlType(essence)) return [type, converted()];
     if (
       isRequest &&

@@ -1,6 +1,7 @@
 // What the config says of the document as a whole.
 
 import { defined } from "../../emit/openapi/schemas.ts";
+import { outlineOf } from "../../spec/route.ts";
 import { isJsonObject, isList, type Json } from "../../spec/tree.ts";
 import {
   child,
@@ -59,6 +60,14 @@ function portable(
     : portable(target.value, importer, [...trail, target.pointer]);
 }
 
+function serversOf(holder: DocumentNode): Json[] | undefined {
+  const servers = itemsOf(holder, "servers").filter((server) => textAt(server, "url"));
+  // A server has a `name` from OpenAPI 3.2 on, and Whelk writes 3.1.
+  return servers.length > 0
+    ? servers.map(({ value }) => defined({ ...value, name: undefined }))
+    : undefined;
+}
+
 /** What only the OpenAPI document has a use for. */
 export function extraOf(
   operations: readonly Operation[],
@@ -76,17 +85,28 @@ export function extraOf(
     return portable(holder.value[key], importer);
   };
   const paths: Record<string, Spec> = {};
+  // Paths that differ only in the names of their placeholders are one path, with the first one's names.
+  const shown = new Map<string, string>();
   for (const operation of operations) {
-    const callbacks = outgoing(operation, "callbacks");
-    if (callbacks)
-      (paths[`/${operation.segments.join("/")}`] ??= {})[operation.method.toLowerCase()] = {
-        callbacks,
-      };
+    const route = `/${operation.segments.join("/")}`;
+    const path = shown.get(outlineOf(route)) ?? route;
+    shown.set(outlineOf(route), path);
+    const holder = [operation, operation.item].find(serversOf);
+    if (holder)
+      document.tally(
+        "not-imported",
+        pointerTo(holder, "servers"),
+        'These servers stay in the document, under "openapi.extra". They do not change the route.',
+      );
+    const own = defined({
+      servers: holder && serversOf(holder),
+      callbacks: outgoing(operation, "callbacks"),
+    });
+    if (Object.keys(own).length > 0) (paths[path] ??= {})[operation.method.toLowerCase()] = own;
   }
   document.passOver(root);
-  const servers = itemsOf(root, "servers").filter((server) => textAt(server, "url"));
   const extra = defined({
-    servers: servers.length > 0 ? servers.map(({ value }) => value) : undefined,
+    servers: serversOf(root),
     externalDocs: child(root, "externalDocs")?.value,
     [document.isOld ? "x-webhooks" : "webhooks"]: outgoing(root, "webhooks"),
     paths: Object.keys(paths).length > 0 ? paths : undefined,

@@ -1,15 +1,8 @@
 // Arrays and objects.
 
 import { isList } from "../../spec/tree.ts";
-import {
-  child,
-  entriesOf,
-  itemsOf,
-  pointerTo,
-  textsIn,
-  type DocumentNode,
-  type Spec,
-} from "./document.ts";
+import { child, entriesOf, itemsOf, pointerTo, type DocumentNode, type Spec } from "./document.ts";
+import { allFieldsOf, asConditions, conditionalParts, type Field } from "./fields.ts";
 import { keywordValues, typesOf, unionsIn } from "./parts.ts";
 import { counts } from "./scalars.ts";
 import type { SchemaConverter } from "./converter.ts";
@@ -50,28 +43,17 @@ export function arrayKeys(parts: readonly DocumentNode[], importer: SchemaConver
   const uniqueItems = keywordValues(parts, "uniqueItems").includes(true) || undefined;
   const tuple = parts.find(({ value }) => isList(value["prefixItems"]) || isList(value["items"]));
   if (tuple) return { ...tupleKeys(tuple, parts, importer), uniqueItems };
-  const items = parts.flatMap((part) => child(part, "items") ?? []);
+  const itemsIn = (own: readonly DocumentNode[]): DocumentNode[] =>
+    own.flatMap((part) => child(part, "items") ?? []);
+  const items = [
+    ...itemsIn(parts),
+    ...asConditions(itemsIn(conditionalParts(parts, importer.parts)), importer.parts),
+  ];
   return {
     items: items.length > 0 ? importer.convert(items) : undefined,
     ...counts(parts, "Items"),
     uniqueItems,
   };
-}
-
-export interface Field {
-  readonly schemas: DocumentNode[];
-  required: boolean;
-}
-
-export function fieldsOf(parts: readonly DocumentNode[]): Map<string, Field> {
-  const fields = new Map<string, Field>();
-  const named = (name: string): Field =>
-    fields.get(name) ?? (fields.set(name, { schemas: [], required: false }), named(name));
-  for (const [name, schema] of parts.flatMap((part) => entriesOf(part, "properties")))
-    named(name).schemas.push(schema);
-  for (const name of keywordValues(parts, "required").filter(isList).flatMap(textsIn))
-    named(name).required = true;
-  return fields;
 }
 
 function closingPartIn(parts: readonly DocumentNode[]): DocumentNode | undefined {
@@ -116,7 +98,9 @@ function undeclaredKeys(
   )) {
     if (
       entriesOf(part, "properties").length ===
-      [...fields.values()].filter(({ schemas }) => schemas.length > 0).length
+      [...fields.values()].filter(
+        ({ schemas, isConditional }) => schemas.length > 0 && !isConditional,
+      ).length
     )
       continue;
     document.note(
@@ -128,6 +112,9 @@ function undeclaredKeys(
   if (closer) return { strict: true };
   const rests = restsIn(parts);
   const rest = rests.length > 0 ? importer.convert(rests) : undefined;
+  // Without its conditional fields, the object would be free-form.
+  if (!rest && fields.size > 0 && [...fields.values()].every((field) => field.isConditional))
+    return { additionalProperties: true };
   return { additionalProperties: rest?.["type"] === "any" && fields.size === 0 ? undefined : rest };
 }
 
@@ -140,15 +127,15 @@ function extensible(
   const taken = new Set<string>();
   return bases.flatMap((base): [DocumentNode, Map<string, Field>][] => {
     const parts = importer.parts.of([base]);
-    const own = fieldsOf(parts);
+    const own = allFieldsOf(parts, importer.parts);
     const isPlain =
       (typesOf(parts)?.join() ?? "object") === "object" &&
       unionsIn(parts).length === 0 &&
       !importer.parts.valuesOf(parts) &&
       (restsIn(parts).length === 0 || closingPartIn(parts));
     const lends = [...own].some(
-      ([name, { schemas }]) =>
-        schemas.length > 0 && schemas.length === fields.get(name)?.schemas.length,
+      ([name, { schemas, isConditional }]) =>
+        !isConditional && schemas.length > 0 && schemas.length === fields.get(name)?.schemas.length,
     );
     if (
       !isPlain ||
@@ -162,33 +149,47 @@ function extensible(
   });
 }
 
+function conditionalField(schemas: readonly DocumentNode[], importer: SchemaConverter): Spec {
+  for (const { pointer } of schemas)
+    importer.document.tally(
+      "read-otherwise",
+      pointer,
+      "This becomes an optional field. A value that breaks its schema is refused even where the condition does not hold.",
+    );
+  return importer.either(
+    schemas.map((schema) => [schema]),
+    false,
+  );
+}
+
 /** `bases` are the named schemas among the parts. */
 export function objectKeys(
   parts: readonly DocumentNode[],
   bases: readonly DocumentNode[],
   importer: SchemaConverter,
 ): Spec {
-  const fields = fieldsOf(parts);
+  const fields = allFieldsOf(parts, importer.parts);
   const extended = extensible(bases, fields, importer);
   const inherited = new Map(extended.flatMap(([, own]) => [...own]));
   const omit: string[] = [];
-  const properties = [...fields].flatMap(([name, { schemas, required }]): [string, Spec][] => {
-    const old = inherited.get(name);
-    if (old?.schemas.length === schemas.length && old.required === required) return [];
-    if (
-      old?.schemas.length === schemas.length &&
-      keywordValues(importer.parts.of(schemas), "default").length === 0
-    )
-      return [[name, { required }]];
-    if (old) omit.push(name);
-    const own = schemas.length > 0 || closingPartIn(parts) ? schemas : restsIn(parts);
-    return [
-      [
-        name,
-        importer.member(own, required, pointerTo(parts.at(-1) ?? { pointer: "" }, "required")),
-      ],
-    ];
-  });
+  const properties = [...fields].flatMap(
+    ([name, { schemas, required, isConditional }]): [string, Spec][] => {
+      const old = inherited.get(name);
+      const isSame = old?.schemas.length === schemas.length && old.isConditional === isConditional;
+      if (isSame && old.required === required) return [];
+      if (isSame && keywordValues(importer.parts.of(schemas), "default").length === 0)
+        return [[name, { required }]];
+      if (old) omit.push(name);
+      if (isConditional && schemas.length > 0) return [[name, conditionalField(schemas, importer)]];
+      const own = schemas.length > 0 || closingPartIn(parts) ? schemas : restsIn(parts);
+      return [
+        [
+          name,
+          importer.member(own, required, pointerTo(parts.at(-1) ?? { pointer: "" }, "required")),
+        ],
+      ];
+    },
+  );
   const names = extended.map(([base]) => importer.nameOf(base) ?? "");
   return {
     ...(names.length > 0 && {

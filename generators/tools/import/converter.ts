@@ -10,6 +10,8 @@ export interface UnionContext {
   readonly breadth: number;
   /** The named schema that is being written, and so must not become a reference to itself. */
   readonly own?: string;
+  /** A discriminator has picked the member, which so does not stand for its children. */
+  readonly isPicked?: boolean;
 }
 
 /** What the import of a container or a union needs for the schemas inside it. */
@@ -18,6 +20,7 @@ export interface SchemaConverter {
   readonly parts: Parts;
   convert(schemas: readonly DocumentNode[], setting?: UnionContext): Spec;
   member(schemas: readonly DocumentNode[], required: boolean, pointer: string): Spec;
+  either(choices: readonly (readonly DocumentNode[])[], required: boolean): Spec;
   nameOf(schema: DocumentNode): string | undefined;
   unionOf(word: string, members: readonly Spec[], holder: DocumentNode): Spec;
 }

@@ -14,9 +14,9 @@ export type Spec = Record<string, Json | undefined>;
 
 /** How an imported API differs from its document. */
 export type Difference =
-  /** Whelk takes what the document refuses. */
+  /** Whelk takes what the document refuses. No valid value is refused or loses a field. */
   | "not-enforced"
-  /** Whelk refuses what the document takes, or does so in another way. */
+  /** Whelk refuses or drops what the document takes, or reads it in another way. */
   | "read-otherwise"
   /** No request or response is judged differently. */
   | "not-imported";
@@ -35,6 +35,10 @@ export function pointerTo(
     pointer +
     keys.map((key) => `/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("")
   );
+}
+
+export function referenceTo({ pointer }: DocumentNode): JsonObject {
+  return { $ref: `#${pointer.replaceAll("%", "%25")}` };
 }
 
 function nodeOf(value: Json | undefined, pointer: string): DocumentNode | undefined {
@@ -129,17 +133,22 @@ export class Document {
   }
 
   /** What the `$ref` of an object leads to, if it has one. */
-  target(holder: DocumentNode): DocumentNode | undefined {
+  target(holder: DocumentNode, isSchema = true): DocumentNode | undefined {
+    // A schema that is only a broken reference takes any value. Anything else loses what it refers to.
+    const isLost =
+      !isSchema || /\/allOf\/\d+$/.test(holder.pointer) || "properties" in holder.value;
+    const report = (cause: string): undefined =>
+      this.note(
+        isLost ? "read-otherwise" : "not-enforced",
+        pointerTo(holder, "$ref"),
+        `${cause} What it stands for is ${isLost ? "left out" : "not checked"}.`,
+      );
     const broken = textAt(holder, UNRESOLVED);
     if (broken !== undefined) {
       const why = /^(?:\w+:|\/\/)/.test(broken)
         ? "is a URL, and Whelk fetches none"
         : "leads nowhere";
-      return this.note(
-        "not-enforced",
-        pointerTo(holder, "$ref"),
-        `The reference ${JSON.stringify(broken)} ${why}. What it stands for is not checked.`,
-      );
+      return report(`The reference ${JSON.stringify(broken)} ${why}.`);
     }
     const ref = holder.value["$ref"];
     if (typeof ref !== "string") return undefined;
@@ -150,17 +159,13 @@ export class Document {
         : undefined;
     return (
       nodeOf(tokensOf(pointer).reduce(step, this.root.value), pointer) ??
-      this.note(
-        "not-enforced",
-        pointerTo(holder, "$ref"),
-        "This reference leads nowhere. What it stands for is not checked.",
-      )
+      report("This reference leads nowhere.")
     );
   }
 
   /** An object that is no schema, with its references followed. What stands beside one wins. */
   resolved(holder: DocumentNode, hops = 0): DocumentNode {
-    const target = hops < 50 ? this.target(holder) : undefined;
+    const target = hops < 50 ? this.target(holder, false) : undefined;
     if (!target) return holder;
     const { value, pointer } = this.resolved(target, hops + 1);
     return { value: { ...value, ...holder.value, $ref: undefined }, pointer };

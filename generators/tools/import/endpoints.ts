@@ -2,6 +2,8 @@ import { phraseOf } from "../../../runtime/core/errors.ts";
 import { defined } from "../../emit/openapi/schemas.ts";
 import type { BodyImporter } from "./bodies.ts";
 import { child, entriesOf, textAt, type DocumentNode, type Spec } from "./document.ts";
+import { eventsOf } from "./events.ts";
+import { encodingOf } from "./form-encoding.ts";
 import type { Group } from "./layout.ts";
 import { Names } from "./names.ts";
 import { headersOf, parametersOf } from "./parameters.ts";
@@ -25,7 +27,7 @@ export class EndpointImporter {
   /** `guards` are its own, beside those of its resource. */
   endpoint(name: string, operation: Operation, { key, base }: Group, guards: Spec[string]): Spec {
     const { item, method, segments, placeholders } = operation;
-    this.schemas.document.passOver(operation, "externalDocs", "servers");
+    this.schemas.document.passOver(operation, "externalDocs");
     return {
       route: `${method} /${segments.slice(base.length).join("/")}`,
       id: this.idOf(operation, `${key}.${name}`),
@@ -64,7 +66,11 @@ export class EndpointImporter {
           description: textAt(body, "description"),
         }),
       );
-    return { request_content_type: content?.types, request: content?.schema };
+    return {
+      request_content_type: content?.types,
+      request_encoding: body && encodingOf(body, this.schemas),
+      request: content?.schema,
+    };
   }
 
   private response(status: string, written: DocumentNode): Spec {
@@ -74,7 +80,8 @@ export class EndpointImporter {
     const hasNoBody = /^(?:204|205|304)$/.test(status);
     if (hasNoBody && entriesOf(response, "content").length > 0)
       document.note("not-imported", `${response.pointer}/content`, `A ${status} has no body.`);
-    const content = hasNoBody ? undefined : this.bodies.content(response, false);
+    const events = status === "200" ? eventsOf(response, this.schemas) : undefined;
+    const content = hasNoBody || events ? undefined : this.bodies.content(response, false);
     if (content && SENT_BY_WHELK.test(status))
       document.tally(
         "read-otherwise",
@@ -86,6 +93,7 @@ export class EndpointImporter {
       description: description === phraseOf(Number(status)) ? undefined : description,
       content_type: content?.types,
       schema: content?.schema,
+      events,
       headers: headersOf(response, this.schemas),
     };
   }
@@ -117,16 +125,24 @@ export class EndpointImporter {
       successes.push("204");
     }
     const status = successes.find((one) => /^\d+$/.test(one) && (one < "3" || !all.has("2XX")));
-    const { description, content_type: types, schema, headers } = all.get(status ?? "") ?? {};
+    const {
+      description,
+      content_type: types,
+      schema,
+      events,
+      headers,
+    } = all.get(status ?? "") ?? {};
     if (status !== undefined && description === undefined) all.delete(status);
     else if (status !== undefined) all.set(status, { description });
     const isEmpty = schema === undefined && types === undefined;
-    const main = {
-      status: status === (isEmpty ? "204" : "200") ? undefined : Number(status),
-      response_content_type: types,
-      response: isEmpty ? "empty" : schema,
-      response_headers: headers,
-    };
+    const main = events
+      ? { events, response_headers: headers }
+      : {
+          status: status === (isEmpty ? "204" : "200") ? undefined : Number(status),
+          response_content_type: types,
+          response: isEmpty ? "empty" : schema,
+          response_headers: headers,
+        };
     return {
       ...(status !== undefined && main),
       responses: all.size > 0 ? Object.fromEntries(all) : undefined,

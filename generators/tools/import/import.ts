@@ -16,7 +16,7 @@ import { groupsOf, type Group } from "./layout.ts";
 import { loadDocument } from "./load.ts";
 import { Repairer } from "./repair.ts";
 import { operationsOf } from "./routes.ts";
-import { SchemaImporter } from "./schemas.ts";
+import { SchemaImporter, type ImportOptions } from "./schemas.ts";
 import { SecurityImporter } from "./security.ts";
 import { Sources } from "./sources.ts";
 import { specText } from "./yaml.ts";
@@ -153,6 +153,7 @@ export async function importDocument(
   disk: Pick<ProjectFiles, "read">,
   problems: Problems,
   progress: (step: string) => void,
+  options: ImportOptions = {},
 ): Promise<Imported | undefined> {
   progress("Reading");
   const sources = new Sources(disk, problems);
@@ -160,7 +161,7 @@ export async function importDocument(
   if (!document) return undefined;
   const operations = operationsOf(document);
   progress(`Converting ${operations.length} operations`);
-  const schemas = new SchemaImporter(document, sources.names);
+  const schemas = new SchemaImporter(document, sources.names, options);
   const [security, bodies] = [new SecurityImporter(document), new BodyImporter(schemas)];
   const endpoints = new EndpointImporter(schemas, bodies);
   const groups = groupsOf(operations, document);
@@ -195,7 +196,10 @@ export async function importDocument(
       docs: operations.some(({ segments }) => segments[0] === "docs") ? undefined : "/docs",
       version: document.isOld && !security.needsNewVersion ? "3.0" : undefined,
       info: infoOf(document.root),
-      extra: extraOf(operations, schemas),
+      extra: extraOf(
+        groups.flatMap((group) => [...group.endpoints.values()]),
+        schemas,
+      ),
     },
   };
   schemas.finish();

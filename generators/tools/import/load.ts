@@ -5,6 +5,7 @@ import type { ParserOptions } from "@apidevtools/json-schema-ref-parser";
 import { quoted, type Problems } from "../../spec/problems.ts";
 import { isJsonObject, valueAt, type JsonObject } from "../../spec/tree.ts";
 import { Document } from "./document.ts";
+import { restoreFormEncodings } from "./swagger-forms.ts";
 import { repairTypos } from "./typo-repair.ts";
 import type { Sources } from "./sources.ts";
 
@@ -51,6 +52,7 @@ async function upgraded(document: JsonObject): Promise<JsonObject> {
     refSiblings: "preserve",
     rbname: "",
   });
+  restoreFormEncodings(document, openapi as JsonObject);
   return openapi as JsonObject;
 }
 
@@ -73,7 +75,7 @@ export async function loadDocument(
     return problems.add(
       "unsupported",
       mark.at,
-      `Whelk imports OpenAPI 3.0 and 3.1 and Swagger 2.0, not ${quoted(mark.text)}.`,
+      `Whelk imports OpenAPI 3.0 to 3.2 and Swagger 2.0, not ${quoted(mark.text)}.`,
     );
   sources.explore(path);
   try {

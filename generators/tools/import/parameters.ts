@@ -1,4 +1,5 @@
 import { defined } from "../../emit/openapi/schemas.ts";
+import { essenceOf, isJsonType } from "../../model/media.ts";
 import { exampleOf } from "./annotations.ts";
 import {
   child,
@@ -9,7 +10,8 @@ import {
   type DocumentNode,
   type Spec,
 } from "./document.ts";
-import { typesOf } from "./parts.ts";
+import { fieldsOf } from "./fields.ts";
+import { keywordValues, typesOf } from "./parts.ts";
 import type { SchemaImporter } from "./schemas.ts";
 
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -60,34 +62,90 @@ function valueOf(
 ): Spec {
   const { document } = importer;
   const style = textAt(parameter, "style");
-  const unread = parameter.value["content"]
-    ? "content"
-    : style === "label" || style === "matrix"
-      ? "style"
-      : undefined;
+  const [[type = "", written] = []] = entriesOf(parameter, "content");
+  const media = written && document.resolved(written);
+  const declared = child(media ?? parameter, "schema");
+  const isJson = isJsonType(essenceOf(type)) && place !== "response";
+  const isText = typesOf(importer.parts.of([declared ?? []].flat()))?.every(
+    (one) => one !== "object" && one !== "array",
+  );
+  const unread =
+    media && !isJson && !(isText && essenceOf(type) === "text/plain")
+      ? "content"
+      : style === "label" || style === "matrix"
+        ? "style"
+        : undefined;
   if (unread)
     document.note(
       "not-enforced",
       pointerTo(parameter, unread),
       "Whelk does not read a parameter in this way. The handler gets its text.",
     );
-  const schema = unread ? undefined : child(parameter, "schema");
+  const schema = unread ? undefined : declared;
   const spec = importer.member(
-    [schema ?? { value: { type: "string" }, pointer: parameter.pointer }],
+    [schema ?? { value: isJson ? {} : { type: "string" }, pointer: parameter.pointer }],
     required,
     parameter.pointer,
   );
   document.passOver(parameter);
   return Object.assign(
     annotated(spec, parameter, importer),
-    place === "query" && !unread ? defined(styleKeys(parameter, schema, importer)) : {},
+    isJson
+      ? { style: "json" }
+      : place === "query" && !unread
+        ? defined(styleKeys(parameter, schema, importer))
+        : {},
   );
+}
+
+/** An exploded union of objects has no key of its own in a query: its members' keys are the parameters. */
+function spreadUnion(
+  name: string,
+  parameter: DocumentNode,
+  importer: SchemaImporter,
+): [string, Spec][] | undefined {
+  const { document, parts } = importer;
+  const schema = child(parameter, "schema");
+  const { style = "form", explode, required } = parameter.value;
+  if (!schema || style !== "form" || explode === false) return undefined;
+  const shapes = parts.alternatives([schema]).filter((own) => typesOf(own)?.length !== 0);
+  const objects = shapes.filter(
+    (own) => typesOf(own)?.includes("object") ?? fieldsOf(own).size > 0,
+  );
+  if (shapes.length < 2 || objects.length === 0) return undefined;
+  document.note(
+    "not-enforced",
+    schema.pointer,
+    "Each key of these objects becomes a parameter. Which keys go together is not checked.",
+  );
+  const members = objects.map(fieldsOf);
+  if (
+    members.some(({ size }) => size === 0) ||
+    keywordValues(objects.flat(), "additionalProperties").some(Boolean)
+  )
+    document.note("read-otherwise", schema.pointer, "Keys that no member names are dropped.");
+  const keys = [...new Set(members.flatMap((fields) => [...fields.keys()]))];
+  const entries = keys.map((key): [string, Spec] => {
+    const fields = members.flatMap((own) => own.get(key) ?? []);
+    const isRequired =
+      required === true && fields.filter((field) => field.required).length === shapes.length;
+    return [
+      key,
+      importer.either(
+        fields.map(({ schemas }) => schemas),
+        isRequired,
+      ),
+    ];
+  });
+  // The last part of a shape is the member itself.
+  const others = shapes.filter((own) => !objects.includes(own)).map((own) => own.slice(-1));
+  return others.length > 0 ? [...entries, [name, importer.either(others, false)]] : entries;
 }
 
 function isNameable(name: string, holder: DocumentNode, { document }: SchemaImporter): boolean {
   if (!TOKEN.test(name))
     document.note(
-      "not-enforced",
+      "read-otherwise",
       holder.pointer,
       "HTTP has no header or cookie of this name, so it is left out.",
     );
@@ -131,7 +189,7 @@ export function parametersOf(
     (one) => !places.includes(textAt(one, "in") ?? "") || textAt(one, "name") === undefined,
   )) {
     document.note(
-      "not-enforced",
+      "read-otherwise",
       odd.pointer,
       "This parameter has no name, or no place that Whelk knows, so it is left out.",
     );
@@ -152,6 +210,8 @@ export function parametersOf(
           document.note("not-imported", one.pointer, "The path has no such placeholder.") ?? []
         );
       if ((place === "header" || place === "cookie") && !isNameable(name, one, importer)) return [];
+      const spread = place === "query" ? spreadUnion(name, one, importer) : undefined;
+      if (spread) return spread.filter(([key]) => key === name || !own.has(key));
       const read = place === "header" ? headerOf(name, one, importer) : one;
       return [
         [
@@ -176,7 +236,7 @@ export function headersOf(response: DocumentNode, importer: SchemaImporter): Spe
       header.value["required"] === true &&
       !/^(?:content-(?:type|length)|transfer-encoding|date|connection)$/.test(lower);
     return isNameable(name, header, importer)
-      ? [[name, valueOf(header, "header", required, importer)]]
+      ? [[name, valueOf(header, "response", required, importer)]]
       : [];
   });
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;

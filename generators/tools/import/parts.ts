@@ -1,8 +1,17 @@
 // A JSON Schema as the list of all the objects whose keywords a value must meet.
 
 import { canonical } from "../../../runtime/validation/equality.ts";
-import { isList, type Json } from "../../spec/tree.ts";
-import { itemsOf, pointerTo, textsIn, type Document, type DocumentNode } from "./document.ts";
+import { isJsonObject, isList, type Json } from "../../spec/tree.ts";
+import { UNRESOLVED } from "./sources.ts";
+import {
+  child,
+  entriesOf,
+  itemsOf,
+  pointerTo,
+  textsIn,
+  type Document,
+  type DocumentNode,
+} from "./document.ts";
 import type { AssertNone, Ignored, Unlisted } from "../../spec/keywords.ts";
 
 export const UNIONS = ["oneOf", "anyOf"] as const;
@@ -51,7 +60,7 @@ export type ImportedKeywords = AssertNone<
       | (typeof ANNOTATIONS)[number]
       | Ignored<"rules">;
     string: Recognized<"string"> | "format" | Ignored<"trim">;
-    number: Recognized<"number"> | "format" | Ignored<"bigint">;
+    number: Recognized<"number"> | "format" | "bigint";
     array: Recognized<"array"> | Ignored<"lax">;
     object: Recognized<"object"> | "strict";
     file: Ignored<"max_size" | "media_types">;
@@ -73,9 +82,15 @@ export const UNENFORCED = [
   "$recursiveRef",
 ];
 
+const LOOSENED = [...UNENFORCED, "prefixItems", "patternProperties", UNRESOLVED];
+
+/** Unions that apply to one value multiply its shapes. */
+const MOST_CHOICES = 4;
+
 const CONSTRAINTS = new Set<string>([
   ...Object.values(KEYWORDS).flat(),
   ...UNENFORCED,
+  "then",
   "enum",
   "const",
   "format",
@@ -192,6 +207,38 @@ export class Parts {
         : schema.value;
       return [...this.of(this.within(schema), seen), { value, pointer: schema.pointer }];
     });
+  }
+
+  /** The parts of each shape that a value may have, with one member chosen in each union. */
+  alternatives(
+    schemas: readonly DocumentNode[],
+    settled: readonly string[] = [],
+  ): DocumentNode[][] {
+    const parts = this.of(schemas);
+    const union = unionsIn(parts).find(({ pointer }) => !settled.includes(pointer));
+    if (!union || settled.length === MOST_CHOICES) return [parts];
+    return union.members.flatMap((member) =>
+      this.alternatives([...schemas, member], [...settled, union.pointer]),
+    );
+  }
+
+  /** Whether a schema has, at any depth, a keyword that Whelk checks loosely or not at all. */
+  isLoosened(schemas: readonly DocumentNode[], seen = new Set<string>()): boolean {
+    return this.of(schemas, seen).some(
+      (part) =>
+        LOOSENED.some((key) => part.value[key] !== undefined) ||
+        isList(part.value["items"]) ||
+        this.isLoosened(
+          [
+            ...entriesOf(part, "properties").map(([, field]) => field),
+            ...["items", "additionalProperties"].flatMap((key) =>
+              isJsonObject(part.value[key]) ? (child(part, key) ?? []) : [],
+            ),
+            ...unionsIn([part]).flatMap(({ members }) => members),
+          ],
+          seen,
+        ),
+    );
   }
 
   /** The values of a union that only lists some. */

@@ -39,8 +39,15 @@ interface PathStep {
 const USE_KEYS = ["required", "nullable", "description", "deprecated", "readOnly"];
 
 function replace(spec: Spec, type: string): void {
-  for (const key of Object.keys(spec)) if (!USE_KEYS.includes(key)) delete spec[key];
+  for (const [key, value] of Object.entries(spec))
+    if (!USE_KEYS.includes(key) && !(key === "style" && value === "json")) delete spec[key];
   spec["type"] = type;
+}
+
+/** A loosened member may now take the values of another, which `oneOf` would refuse. */
+function allowOverlap(stops: readonly PathStep[]): void {
+  for (const { spec } of stops.filter((stop) => stop.spec["oneOf"] && !stop.spec["discriminator"]))
+    Object.assign(spec, { anyOf: spec["oneOf"], oneOf: undefined });
 }
 
 function causeOf({ message }: Problem): string {
@@ -74,8 +81,10 @@ export class Repairer {
       return this.dropper(last, key, "not-imported", `${causeOf(problem)} It is dropped.`);
     if (code === "unknown-format")
       return this.dropper(last, "format", "not-imported", `${causeOf(problem)} It is dropped.`);
-    if (key === "pattern")
-      return this.dropper(last, key, "not-enforced", `${causeOf(problem)} It is dropped.`);
+    if (key === "pattern") {
+      const drop = this.dropper(last, key, "not-enforced", `${causeOf(problem)} It is dropped.`);
+      return () => (drop(), allowOverlap(stops));
+    }
     const { spec } = last;
     const { enum: values } = spec;
     if (code === "bad-enum" && isList(values) && values.length > 1) {
@@ -86,7 +95,7 @@ export class Repairer {
     }
     if (code === "extends-cycle" && stops.length > 1 && spec["extends"])
       return () => this.name(spec);
-    return () => this.loosen(spec, problem);
+    return () => (this.loosen(spec, problem), allowOverlap(stops));
   }
 
   private dropper({ spec }: PathStep, key: string, code: Difference, message: string): () => void {
@@ -125,17 +134,21 @@ export class Repairer {
         "Each such value would have to hold another, without end. Its nested fields are made optional.",
       );
     } else if (problem.code === "bad-parameter") {
+      // An exploded object has keys of its own, and none of the parameter's name.
+      const isSpread =
+        problem.message.includes("in a query") && spec["explode"] !== false && !spec["style"];
       replace(spec, "string");
+      if (isSpread) spec["required"] = false;
       document.note(
-        "not-enforced",
+        isSpread ? "read-otherwise" : "not-enforced",
         pointer,
-        "Whelk cannot read such a value from this place. The handler gets its text.",
+        `Whelk cannot read such a value from this place. ${isSpread ? "Its keys are dropped" : "The handler gets its text"}.`,
       );
     } else {
       replace(spec, problem.code === "misplaced-file" ? "string" : "any");
       delete spec["readOnly"];
       document.note(
-        "not-enforced",
+        problem.code === "misplaced-file" ? "read-otherwise" : "not-enforced",
         pointer,
         `${causeOf(problem)} Any ${problem.code === "misplaced-file" ? "string" : "value"} is taken.`,
       );

@@ -54,14 +54,18 @@ export function operationsOf(document: Document): Operation[] {
     if (path.startsWith("x-")) return [];
     const item = document.resolved(written);
     if (item.value[UNRESOLVED] !== undefined)
-      document.note("not-imported", written.pointer, "The operations of this path cannot be read.");
+      document.note(
+        "read-otherwise",
+        written.pointer,
+        "The operations of this path cannot be read.",
+      );
     for (const key of ["query", "additionalOperations"]) {
       const other = child(item, key);
       if (other)
         document.note(
-          "not-imported",
+          "read-otherwise",
           other.pointer,
-          "Whelk serves the methods of OpenAPI 3.1 only.",
+          "Whelk serves the methods of OpenAPI 3.1 only, and refuses this one.",
         );
     }
     return Object.keys(item.value).flatMap((method) => {

@@ -63,7 +63,12 @@ export function stringKeys(parts: readonly DocumentNode[], document: Document): 
   };
 }
 
-export function numberKeys(parts: readonly DocumentNode[], type: string, document: Document): Spec {
+export function numberKeys(
+  parts: readonly DocumentNode[],
+  type: string,
+  document: Document,
+  bigint = false,
+): Spec {
   const bounds = ["Minimum", "Maximum"].flatMap((side) => {
     const [plain, open] = [side.toLowerCase(), `exclusive${side}`];
     // Before 3.1, the exclusive keyword is a flag on the plain one.
@@ -81,14 +86,15 @@ export function numberKeys(parts: readonly DocumentNode[], type: string, documen
     type === "integer" && /^u?int64$/.test(format ?? "")
       ? parts.find(({ value }) => value["format"] === format)
       : undefined;
-  if (wide)
+  if (wide && !bigint)
     document.tally(
       "read-otherwise",
       pointerTo(wide, "format"),
-      'An integer beyond 2^53 is refused, unless you add "bigint: true".',
+      'An integer beyond 2^53 is refused, unless you add "bigint: true" or import with "--bigint".',
     );
   return {
     format,
+    bigint: (wide && bigint) || undefined,
     ...(Object.fromEntries(bounds) as Spec),
     multipleOf: sizeOf(single(parts, "multipleOf", document)).find((step) => step > 0),
   };

@@ -12,6 +12,7 @@ import {
   type DocumentNode,
   type Spec,
 } from "./document.ts";
+import { Inheritance } from "./inheritance.ts";
 import { Names, schemaName } from "./names.ts";
 import {
   common,
@@ -32,6 +33,11 @@ import type { SchemaConverter, UnionContext } from "./converter.ts";
 
 const OUTSIDE_UNION: UnionContext = { around: [], settled: new Set(), breadth: 1 };
 
+export interface ImportOptions {
+  /** Each `int64` gets `bigint: true`. */
+  readonly bigint?: boolean | undefined;
+}
+
 /** Where a schema, and some of its keys, stand in the document. */
 export interface Origin {
   readonly pointer: string;
@@ -50,11 +56,21 @@ export class SchemaImporter implements SchemaConverter {
   /** The combinations being written. One that holds itself gets a name. */
   private readonly underWay = new Map<string, string | undefined>();
 
-  constructor(document: Document, fileNames: WeakMap<object, string>) {
+  private readonly inheritance: Inheritance;
+  private readonly options: ImportOptions;
+
+  constructor(document: Document, fileNames: WeakMap<object, string>, options: ImportOptions) {
+    this.options = options;
     this.document = document;
     this.parts = new Parts(document);
     this.fileNames = fileNames;
     const components = entriesOf(child(document.root, "components"), "schemas");
+    const written = new Map(components.map(([name, { pointer }]) => [pointer, name]));
+    this.inheritance = new Inheritance(
+      document.root,
+      this.parts,
+      ({ pointer, value }) => written.get(pointer) ?? fileNames.get(value),
+    );
     // A name that can stay is claimed first.
     const kept = new Set(
       components.flatMap(([name]) => (schemaName(name) === name ? [this.names.claim(name)] : [])),
@@ -83,13 +99,18 @@ export class SchemaImporter implements SchemaConverter {
     return this.byPointer.get(schema.pointer);
   }
 
-  /** Writes the named schemas. Call it last, since operations may bring in more. */
+  /** Writes the named schemas. Call it last too, since operations may bring in more. */
   finish(): void {
-    for (const schema of this.pending)
+    for (let schema; (schema = this.pending.shift());)
       this.named.set(
         this.nameOf(schema) ?? "",
         this.convert([schema], { ...OUTSIDE_UNION, own: schema.pointer }),
       );
+  }
+
+  /** A name for a new schema, as near to `wanted` as can be. */
+  claim(wanted: string): string {
+    return this.names.claim(wanted);
   }
 
   /** Makes a named schema of `spec`, and gives the name. */
@@ -123,6 +144,13 @@ export class SchemaImporter implements SchemaConverter {
     });
   }
 
+  /** A property or a parameter that meets any one of `choices`. No choice's default applies. */
+  either(choices: readonly (readonly DocumentNode[])[], required: boolean): Spec {
+    const holder = choices.flat()[0] ?? this.document.root;
+    const specs = choices.map((schemas) => this.member(schemas, true, holder.pointer));
+    return Object.assign(this.unionOf("anyOf", specs, holder), required ? {} : { required });
+  }
+
   isReference({ type }: Spec): boolean {
     return typeof type === "string" && this.names.has(type);
   }
@@ -139,7 +167,8 @@ export class SchemaImporter implements SchemaConverter {
   }
 
   /** The schema for a value that must meet all of `schemas`. */
-  convert(schemas: readonly DocumentNode[], setting = OUTSIDE_UNION): Spec {
+  convert(written: readonly DocumentNode[], setting = OUTSIDE_UNION): Spec {
+    const schemas = [...written, ...this.childUnionsOf(written, setting)];
     const own = this.parts.of(schemas);
     const parts = [
       ...setting.around.filter((part) => !own.some(({ pointer }) => pointer === part.pointer)),
@@ -156,7 +185,7 @@ export class SchemaImporter implements SchemaConverter {
         : bases.filter((base) => [core["extends"]].flat().includes(this.nameOf(base))),
     );
     const said = own.filter((part) => !inherited.some(({ pointer }) => pointer === part.pointer));
-    const { keys, origins } = annotationsOf(said, this.document);
+    const { keys, origins } = annotationsOf(said, typesOf(parts), this.document);
     for (const part of said) this.document.passOver(part, "xml", "externalDocs");
     const legend = core["enum"] ? unionsIn(said).flatMap(legendOf).join("\n") : "";
     if (legend !== "")
@@ -164,11 +193,11 @@ export class SchemaImporter implements SchemaConverter {
     // The union says whether its value may be null.
     const isNullable =
       setting.settled.size === 0 &&
-      this.parts.takeNull(schemas) === true &&
+      this.parts.takeNull(written) === true &&
       !["null", "any"].includes(core["type"] as string);
     const isAlready = target !== undefined && this.parts.takeNull([target]) === true;
     Object.assign(core, defined({ nullable: (isNullable && !isAlready) || undefined, ...keys }));
-    if (isAlready && setting.settled.size === 0 && this.parts.takeNull(schemas) === false)
+    if (isAlready && setting.settled.size === 0 && this.parts.takeNull(written) === false)
       Object.assign(core, { extends: core["type"], type: undefined, nullable: false });
     const placed = ["pattern", "format", "enum", "const", "discriminator"].map((key) => [
       key,
@@ -179,7 +208,7 @@ export class SchemaImporter implements SchemaConverter {
     ]);
     const known = this.origins.get(core)?.keys;
     this.origins.set(core, {
-      pointer: schemas.at(-1)?.pointer ?? "",
+      pointer: written.at(-1)?.pointer ?? "",
       keys: {
         ...(Object.fromEntries(placed) as Origin["keys"]),
         ...defined(known ?? {}),
@@ -187,6 +216,26 @@ export class SchemaImporter implements SchemaConverter {
       } as Origin["keys"],
     });
     return core;
+  }
+
+  /** Where a parent with a discriminator is used, and not built on: the union of its children. */
+  private childUnionsOf(schemas: readonly DocumentNode[], setting: UnionContext): DocumentNode[] {
+    if (setting.own !== undefined || setting.isPicked) return [];
+    return this.basesOf(schemas, undefined).flatMap((base) => {
+      const union = this.inheritance.unionOf(base);
+      if (!union || unionsIn(this.parts.of(schemas)).length > 0) return [];
+      if (!this.byPointer.has(union.pointer)) {
+        const name = this.claim(`${this.nameOf(base) ?? ""}_union`);
+        this.byPointer.set(union.pointer, name);
+        this.pending.push(union);
+        this.document.note(
+          "read-otherwise",
+          union.pointer,
+          `Where this schema is used, it stands for "${name}", the union of it and its children. A value whose tag names none of them is refused.`,
+        );
+      }
+      return [union];
+    });
   }
 
   private from(spec: Spec, pointer: string): Spec {
@@ -294,11 +343,15 @@ export class SchemaImporter implements SchemaConverter {
         );
     }
     const parent = parts.at(-1);
-    if (parent?.value["discriminator"] && unionsIn([parent]).length === 0) {
+    if (
+      parent?.value["discriminator"] &&
+      unionsIn(parts).length === 0 &&
+      !this.inheritance.unionOf(parent)
+    ) {
       document.note(
-        "not-enforced",
+        "read-otherwise",
         pointerTo(parent, "discriminator"),
-        'Where this schema stands with no "oneOf" of its heirs, only its own fields are checked and kept.',
+        "The document has no child of this schema, so only its own fields are kept. A child's fields are dropped.",
       );
     }
     const values = common(lists);
@@ -351,7 +404,8 @@ export class SchemaImporter implements SchemaConverter {
     bases: readonly DocumentNode[],
   ): Spec {
     if (type === "string") return stringKeys(parts, this.document);
-    if (type === "number" || type === "integer") return numberKeys(parts, type, this.document);
+    if (type === "number" || type === "integer")
+      return numberKeys(parts, type, this.document, this.options.bigint);
     if (type === "array") return arrayKeys(parts, this);
     return type === "object" ? objectKeys(parts, bases, this) : {};
   }

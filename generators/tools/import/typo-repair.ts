@@ -14,7 +14,9 @@ import {
   type Note,
   type Spec,
 } from "./document.ts";
-import { KEYWORDS, ownTypes } from "./parts.ts";
+import { meantValue } from "./mistyped-values.ts";
+import { fits } from "./scalars.ts";
+import { constrains, KEYWORDS, ownTypes, UNIONS } from "./parts.ts";
 import { METHODS } from "./routes.ts";
 
 const SPELLED: readonly string[] = Object.values(KEYWORDS).flat();
@@ -114,7 +116,7 @@ class TypoRepairer {
     }
     if (this.isSwagger && type === "array") this.list(parameter);
     const isJoined =
-      parameter.value["in"] === "formData" && type === "array" && collectionFormat !== "multi";
+      parameter.value["in"] === "formData" && type === "array" && collectionFormat === "tsv";
     if (
       isJoined ||
       (style === "deepObject" && textAt(child(parameter, "schema"), "type") === "array")
@@ -151,7 +153,7 @@ class TypoRepairer {
     for (const [key, value] of Object.entries(holder.value)) {
       if (/^(?:x-|examples?$|schemas$|definitions$)/.test(key)) continue;
       for (const one of isList(value) ? itemsOf(holder, key) : [child(holder, key) ?? []].flat()) {
-        if (key === "schema") this.schema(one);
+        if (key === "schema" || key === "itemSchema") this.schema(one);
         else this.schemasWithin(one);
       }
     }
@@ -162,6 +164,8 @@ class TypoRepairer {
     this.seen.add(schema.value);
     this.keywords(schema);
     this.type(schema);
+    this.values(schema);
+    this.nullableMember(schema);
     const fields = entriesOf(schema, "properties");
     for (const [name, field] of fields.filter(([, { value }]) => value["required"] === true)) {
       const required = [...new Set([...textsIn(schema.value["required"]), name])];
@@ -176,10 +180,42 @@ class TypoRepairer {
     }
     const inner = [
       ...fields.map(([, field]) => field),
-      ...["items", "additionalProperties"].flatMap((key) => child(schema, key) ?? []),
+      ...["items", "additionalProperties", "then", "else", "contentSchema"].flatMap(
+        (key) => child(schema, key) ?? [],
+      ),
       ...["allOf", "oneOf", "anyOf", "prefixItems"].flatMap((key) => itemsOf(schema, key)),
     ];
     for (const one of inner) this.schema(one);
+  }
+
+  private values(schema: DocumentNode): void {
+    const [types = [], values] = [ownTypes(schema), schema.value["enum"]];
+    if (
+      !isList(values) ||
+      values.some((value) => types.some((type) => value !== null && fits(value, type)))
+    )
+      return;
+    const meant = values.map((value) => meantValue(value, types) ?? value);
+    if (meant.some((value, index) => value !== values[index]))
+      this.mend(schema, "enum", { enum: meant });
+  }
+
+  /** By the letter, `allOf: [$ref, { nullable: true }]` refuses null, as the first member does. */
+  private nullableMember(schema: DocumentNode): void {
+    const member = itemsOf(schema, "allOf").find(
+      (one) =>
+        (one.value["nullable"] === true || one.value["x-nullable"] === true) &&
+        !constrains(one) &&
+        !["$ref", "allOf", ...UNIONS].some((key) => key in one.value),
+    );
+    if (!member || schema.value["nullable"] === true) return;
+    Object.assign(schema.value, { nullable: true });
+    this.note(
+      "read-otherwise",
+      member,
+      "nullable",
+      'This is taken to let the whole "allOf" be null.',
+    );
   }
 
   private keywords(schema: DocumentNode): void {

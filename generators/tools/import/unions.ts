@@ -1,5 +1,6 @@
 import { canonical } from "../../../runtime/validation/equality.ts";
-import { fieldsOf } from "./containers.ts";
+import { fieldsOf } from "./fields.ts";
+import { mappedTags } from "./inheritance.ts";
 import { child, pointerTo, textAt, type DocumentNode, type Spec } from "./document.ts";
 import { constrains, typesOf, unionsIn, type Union } from "./parts.ts";
 import type { SchemaConverter, UnionContext } from "./converter.ts";
@@ -47,11 +48,7 @@ function tagPart(
   )
     return [];
   const name = tokensOf(target.pointer).at(-1) ?? "";
-  const mapped = Object.entries(
-    all.map((one) => child(one, "mapping")).find(Boolean)?.value ?? {},
-  ).flatMap(([tag, ref]) =>
-    typeof ref === "string" && ref.replace(/^.*\/|\.(?:ya?ml|json)$/g, "") === name ? [tag] : [],
-  );
+  const mapped = mappedTags(all.map((one) => child(one, "mapping")).find(Boolean), name);
   const listed = parts.valuesOf(
     parts.of(fieldsOf([...around, ...own]).get(property)?.schemas ?? []),
   );
@@ -79,20 +76,29 @@ export function distinct(specs: readonly Spec[]): Spec[] {
 export function unionSpec(
   union: Union,
   around: readonly DocumentNode[],
-  { settled, breadth }: UnionContext,
+  { settled, breadth, isPicked = false }: UnionContext,
   importer: SchemaConverter,
 ): Spec | undefined {
   const { document, parts } = importer;
   if (breadth > 1 && breadth * union.members.length > MOST_MEMBERS)
     return document.note(
-      "not-enforced",
+      "read-otherwise",
       union.pointer,
-      "Too many unions apply to this value, so this one is not checked.",
+      "Too many unions apply to this value, so this one is not checked. The fields that only it declares are dropped.",
+    );
+  const [tagging] = discriminatorsOf(union, importer);
+  const discriminator = textAt(tagging, "propertyName");
+  if (tagging?.value["defaultMapping"] !== undefined)
+    document.note(
+      "read-otherwise",
+      pointerTo(tagging, "defaultMapping"),
+      "Whelk has no default member. A value whose tag names no member is refused.",
     );
   const setting = {
     around,
     settled: new Set([...settled, union.pointer]),
     breadth: breadth * union.members.length,
+    isPicked: isPicked || discriminator !== undefined,
   };
   const specs = union.members
     .filter(
@@ -103,8 +109,19 @@ export function unionSpec(
       importer.convert([member, ...tagPart(member, union, around, importer)], setting),
     );
   if (specs.length === 0) return undefined;
-  const spec = importer.unionOf(union.word, specs, union.holder);
-  const discriminator = textAt(discriminatorsOf(union, importer)[0], "propertyName");
+  // Members that take more than the document says may overlap, and `oneOf` would refuse valid values.
+  const mayOverlap =
+    union.word === "oneOf" &&
+    specs.length > 1 &&
+    discriminator === undefined &&
+    parts.isLoosened(union.members);
+  if (mayOverlap)
+    document.note(
+      "not-enforced",
+      union.pointer,
+      'Whelk cannot check all that tells these members apart, so this is read as "anyOf".',
+    );
+  const spec = importer.unionOf(mayOverlap ? "anyOf" : union.word, specs, union.holder);
   return spec[union.word] && discriminator !== undefined
     ? Object.assign(spec, { discriminator })
     : spec;

@@ -1,20 +1,11 @@
 import { literal, stringLiteral } from "../escape.ts";
+import { DELIMITERS, mayHoldComma } from "../../../model/form-encoding.ts";
 import type { Location, Parameter } from "../../../model/project.ts";
 import type { Schema } from "../../../model/schema.ts";
-import { alternativesOf, isNumeric, isRequired, resolve, valuesOf } from "../../../model/usage.ts";
+import { alternativesOf, isNumeric, isRequired, resolve } from "../../../model/usage.ts";
 import type { FunctionBody } from "./function-body.ts";
 import { fieldLines, resultLine, sourceOf } from "./fields.ts";
 import { parametersResult } from "./result-types.ts";
-
-const DELIMITERS = { form: ",", spaceDelimited: " ", pipeDelimited: "|", deepObject: "" };
-
-function mayHoldComma(items: Schema): boolean {
-  return alternativesOf(items).some(
-    (one) =>
-      (one.kind === "string" || one.kind === "any") &&
-      (valuesOf(one)?.some((value) => typeof value === "string" && value.includes(",")) ?? true),
-  );
-}
 
 /** The items of a list that stands in one value of a query. */
 function splitSource({ name, style }: Parameter, items: Schema | undefined): string {
@@ -38,10 +29,15 @@ function objectSource(parameter: Parameter, all: readonly Parameter[], body: Fun
   return isRequired(parameter.schema) ? `${fields} ?? {}` : fields;
 }
 
+function jsonSource(text: string, { module }: FunctionBody): string {
+  return `${module.runtime("http/json-parameter", "jsonParameter")}(${text}, request)`;
+}
+
 function querySource(parameter: Parameter, all: readonly Parameter[], body: FunctionBody): string {
   const { name, schema, style, explode } = parameter;
   const core = resolve(schema);
   const key = stringLiteral(name);
+  if (style === "json") return jsonSource(`query.get(${key})`, body);
   if (style === "deepObject")
     return `${body.module.runtime("http/query-objects", "deepObject")}(query, ${key}, request)`;
   if (core.kind === "object") return objectSource(parameter, all, body);
@@ -57,7 +53,7 @@ function querySource(parameter: Parameter, all: readonly Parameter[], body: Func
 
 function textSource(
   location: Exclude<Location, "query">,
-  { name, schema, signed }: Parameter,
+  { name, schema, style, signed }: Parameter,
   index: number,
   body: FunctionBody,
 ): string {
@@ -67,6 +63,7 @@ function textSource(
     header: `request.header(${key})`,
     cookie: `cookies.${signed ? "signed" : "get"}(${key})`,
   }[location];
+  if (style === "json") return jsonSource(text, body);
   if (!alternativesOf(schema).some(({ kind }) => kind === "array")) return text;
   const list = `${body.module.runtime("http/lists", location === "header" ? "headerList" : "commaList")}(${text})`;
   return resolve(schema).kind === "array"
