@@ -36,7 +36,6 @@ export function buildProgram(finish: (code: number) => void): Command {
     .option("--template <name-or-dir>", "a built-in template, or a folder of your own", "todo")
     .option("--list-templates", "list the built-in templates")
     .option("--force", "replace files that are in the way")
-    .option("--bigint", "give handlers each int64 as a bigint")
     .addHelpText(
       "after",
       examples(
@@ -86,6 +85,7 @@ export function buildProgram(finish: (code: number) => void): Command {
     .description("write a config and specs from an OpenAPI document")
     .argument("<file>", "OpenAPI 3.0 to 3.2, or Swagger 2.0, in YAML or JSON")
     .option("--out <dir>", "where to put them", ".")
+    .option("--bigint", "give handlers each int64 as a bigint")
     .option("--force", "replace files that are in the way")
     .option("--json", "print the result as JSON")
     .addHelpText(

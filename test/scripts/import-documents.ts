@@ -2,7 +2,8 @@
 
 import fs from "node:fs";
 import path from "node:path";
-import { compareVerdicts, outlineDifferences, sourceAt } from "../support/imported.ts";
+import { compareVerdicts, harnessOf, outlineDifferences, sourceAt } from "../support/imported.ts";
+import { compareValues } from "../support/imported-values.ts";
 import { mustRun, project, ROOT, SCRATCH, WHELK } from "../support/project.ts";
 import { start } from "../support/server.ts";
 
@@ -31,10 +32,14 @@ async function check(name, file) {
   );
   const source = await sourceAt(file);
   const outline = outlineDifferences(source, copy.document);
-  const [{ valid, invalid, disagreements }] = await Promise.all([
-    compareVerdicts(source, differences, copy, Number(process.env.SEED ?? 1)),
-    compiling,
-  ]);
+  const compare = async () => {
+    const harness = await harnessOf(source, differences, copy);
+    const verdicts = await compareVerdicts(source, harness, Number(process.env.SEED ?? 1));
+    return { ...verdicts, ...(await compareValues(source, harness)) };
+  };
+  const [tally] = await Promise.all([compare(), compiling]);
+  const { valid, invalid, disagreements, requests, responses, refused, changed, unbuilt } = tally;
+  if (process.env.DBG) fs.writeFileSync(`/tmp/c-${name}.dbg`, JSON.stringify({refused, changed, unbuilt: unbuilt.map((u) => JSON.stringify(u).slice(0,300))}, null, 1));
   const server = await start(copy, { args: ["dist/server.js"] });
   const { status } = await server.send("GET /openapi.json");
   await server.stop();
@@ -43,17 +48,19 @@ async function check(name, file) {
   );
   const operations = Object.values(copy.document.paths).flatMap(Object.keys).length;
   console.log(
-    `| ${[name, operations, ...reported, outline.length, valid, invalid, disagreements.length].join(" | ")} |`,
+    `| ${[name, operations, ...reported, outline.length, valid, invalid, disagreements.length, requests, responses, refused.length, changed.length, unbuilt.length].join(" | ")} |`,
   );
   return [
     ...outline,
     ...disagreements,
+    ...refused,
+    ...changed,
     ...(status === 200 ? [] : [`the server answers ${status}`]),
   ];
 }
 
 console.log(
-  "| Document | Operations | Not enforced | Read otherwise | Not imported | Outline differs | Valid values | Invalid values | Verdicts differ |",
+  "| Document | Operations | Not enforced | Read otherwise | Not imported | Outline differs | Valid values | Invalid values | Verdicts differ | Requests | Responses | Refused | Changed | Not built |",
 );
 let failed = 0;
 for (const [name, file] of files) {

@@ -18,7 +18,7 @@ export async function sourceAt(file) {
     : document;
 }
 
-function operationsOf(document) {
+export function operationsOf(document) {
   const resolved = (value) => (value?.$ref ? resolved(at(document, value.$ref)) : value);
   return new Map(
     Object.entries(document.paths).flatMap(([route, written]) => {
@@ -105,7 +105,7 @@ export function outlineDifferences(source, regenerated) {
 /** A validator that tells what it was made of. */
 const TELLING = "export const validator = (input) => Object.assign(plain(input), { input });";
 
-/** An app in which each endpoint has twins with no guards: they check only its body, one response, or its query. */
+/** An app in which each endpoint has twins with no guards: each checks only its body, its responses, or one kind of parameter. */
 async function probesOf(project) {
   const file = "src/generated/runtime/validation/request.ts";
   const text = project.read(file);
@@ -121,12 +121,13 @@ async function probesOf(project) {
   );
   const { HttpError, reply } = await project.import("src/generated/index.ts");
   const numbers = new Map();
-  let answer;
-  const pass = () => {
+  let answer, context, logged;
+  const pass = (given) => {
+    context = given;
     throw new HttpError(418, "passed");
   };
   for (const { name, method, path: route, style, validate, responses } of lists.flat()) {
-    const { body, query } = validate?.input ?? {};
+    const { body, query, params, headers } = validate?.input ?? {};
     const number = numbers.size;
     numbers.set(`${method} ${route.replace(/\{[^}]*\}/g, "{}")}`, number);
     const twin = (part, members) => ({
@@ -145,11 +146,13 @@ async function probesOf(project) {
     lists[0].push(
       twin("body", { validate: validator({ body }) }),
       twin("query", { validate: validator({ query }) }),
+      twin("header", { validate: validator({ headers }) }),
+      twin(`path${route}`.replace(/\/$/, ""), { validate: validator({ params }) }),
       twin("response", { responses: unheaded, handler: () => reply(...answer) }),
     );
   }
   const app = (await project.import("src/generated/app.ts")).createApp({
-    log: pino({ level: "silent" }),
+    log: pino({ level: "error" }, { write: (line) => (logged = line) }),
   });
   const ask = (key, part, init) =>
     app.fetch(
@@ -164,10 +167,19 @@ async function probesOf(project) {
         .status === 418,
     query: async (key, values) =>
       (await ask(key, `query?${new URLSearchParams(values)}`)).status === 418,
-    async response(key, type, status, value) {
-      answer = [status, value];
+    async response(key, type, status, given) {
+      [answer, logged] = [[status, given], undefined];
       const response = await ask(key, "response", { headers: { accept: type } });
-      return response.status === status ? { sent: await response.json() } : undefined;
+      const value = await response.json();
+      return logged === undefined && response.status === status
+        ? { value }
+        : { error: /"message":"([^"]*)/.exec(logged)?.[1] ?? response.status };
+    },
+    /** What the handler receives of one part of a request. */
+    async received(key, part, { tail = "", ...init }) {
+      const response = await ask(key, part + tail, init);
+      if (response.status !== 418) return { error: await response.text() };
+      return { value: context[{ path: "params", header: "headers" }[part] ?? part] };
     },
   };
 }
@@ -177,11 +189,16 @@ const jsonIn = (holder) =>
     ([type, { schema }]) => /[/+]json$/.test(type) && schema,
   );
 
-/** Counts the verdicts of Ajv and of the generated checks on values that are drawn from the source. */
-export async function compareVerdicts(source, differences, project, seed = 1) {
-  const probes = await probesOf(project);
+/** The probes of a project, and Ajv's tests by the source without its reported differences. */
+export async function harnessOf(source, differences, project) {
   const amended = withoutReported(source, differences);
-  const [input, output] = [judgeOf(amended, "input"), judgeOf(amended, "output")];
+  const judges = { input: judgeOf(amended, "input"), output: judgeOf(amended, "output") };
+  return { probes: await probesOf(project), amended, judges };
+}
+
+/** Counts the verdicts of Ajv and of the generated checks on values that are drawn from the source. */
+export async function compareVerdicts(source, { probes, amended, judges }, seed = 1) {
+  const { input, output } = judges;
   const random = randomOf(seed);
   const tally = { valid: 0, invalid: 0, disagreements: [] };
   const draw = (schema) =>
@@ -212,8 +229,8 @@ export async function compareVerdicts(source, differences, project, seed = 1) {
           count(
             `${key} ${status}`,
             value,
-            test(answer ? answer.sent : value),
-            answer !== undefined,
+            test(answer.error ? value : answer.value),
+            !answer.error,
           );
         }
       }

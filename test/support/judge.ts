@@ -43,6 +43,7 @@ export function withoutReported(document, differences) {
         holder.items === false
           ? ((holder.maxItems = schema.length), { anyOf: schema })
           : { anyOf: [...schema, holder.items ?? {}] };
+    if (key === "oneOf") [holder.anyOf, holder.oneOf] = [schema, undefined];
     if (key === "patternProperties")
       holder.additionalProperties = {
         anyOf: [...Object.values(schema), holder.additionalProperties ?? {}],
@@ -127,5 +128,10 @@ export function judgeOf(document, view) {
     ]),
   );
   ajv.addSchema({ $defs }, "urn:whelk:source");
-  return (schema) => ajv.compile(plain(schema, document, view));
+  const tests = new Map();
+  return (schema) => {
+    const text = JSON.stringify(schema);
+    if (!tests.has(text)) tests.set(text, ajv.compile(plain(schema, document, view)));
+    return tests.get(text);
+  };
 }

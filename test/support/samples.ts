@@ -14,7 +14,7 @@ export function at(document, pointer) {
   );
 }
 
-const FORMATS = {
+export const FORMATS = {
   "date-time": "2024-01-02T03:04:05Z",
   date: "2024-01-02",
   time: "03:04:05Z",

@@ -156,7 +156,7 @@ test("a document with no servers or guards says so, on disk and when served", as
 test.each([
   ["/components/schemas/Pet/discriminator", "read-otherwise"],
   ["/components/schemas/Order/then/properties/code", "read-otherwise"],
-  ["/properties/address/allOf/1/nullable", "read-otherwise"],
+  ["/properties/favourite/allOf/1/nullable", "read-otherwise"],
   ["/parameters/1/schema/default", "read-otherwise"],
   ["/paths/~1search/get/parameters/0/schema", "not-enforced"],
   ["/schema/oneOf", "not-enforced"],
@@ -181,7 +181,7 @@ test("what is refused or dropped is never called not-enforced", async () => {
   };
   const other = project({ "api.json": { openapi: "3.2.0", paths: { "/": { post, query: {} } } } });
   const told = JSON.parse((await other.whelk("import", "api.json", "--json")).stdout).differences;
-  expect(told.map(({ code }) => code)).toEqual(Array(7).fill("read-otherwise"));
+  expect(told.map(({ code }) => code)).toEqual(Array(8).fill("read-otherwise"));
 });
 
 test("a list in a Swagger form is split as its collectionFormat says", async () => {

@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { compareVerdicts, outlineDifferences, sourceAt } from "../support/imported.ts";
+import { compareVerdicts, harnessOf, outlineDifferences, sourceAt } from "../support/imported.ts";
+import { compareValues } from "../support/imported-values.ts";
 import { fixture, handlerFile, project } from "../support/project.ts";
 import { start } from "../support/server.ts";
 
@@ -19,13 +20,17 @@ const toldOf = (problems, text) =>
   ]);
 
 test.each(["corners.yaml", "swagger.json", "split/openapi.yaml"])(
-  "%s gives a project that compiles, has its outline and judges values as Ajv does",
+  "%s gives a project that compiles, has its outline, keeps valid values whole and judges values as Ajv does",
   async (file) => {
     const { copy, differences } = await imported(file);
     const source = await sourceAt(copy.path(file));
     expect(await copy.typeErrors()).toEqual([]);
     expect(outlineDifferences(source, copy.document)).toEqual([]);
-    const { valid, invalid, disagreements } = await compareVerdicts(source, differences, copy);
+    const harness = await harnessOf(source, differences, copy);
+    const { requests, responses, refused, changed } = await compareValues(source, harness);
+    expect([...refused, ...changed]).toEqual([]);
+    expect(requests + responses).toBeGreaterThan(0);
+    const { valid, invalid, disagreements } = await compareVerdicts(source, harness);
     expect(disagreements).toEqual([]);
     expect(Math.min(valid, invalid)).toBeGreaterThan(0);
   },
@@ -164,7 +169,7 @@ describe("a document with the dialects of other tools", () => {
       ["not-enforced", "pattern"],
       ["not-imported", "name"],
       ["read-otherwise", "name"],
-      ["read-otherwise", "encoding"],
+      ["read-otherwise", "size"],
       ["read-otherwise", "422"],
       ["read-otherwise", "certificate"],
     ]);

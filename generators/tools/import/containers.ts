@@ -151,7 +151,7 @@ function extensible(
 
 function conditionalField(schemas: readonly DocumentNode[], importer: SchemaConverter): Spec {
   for (const { pointer } of schemas)
-    importer.document.tally(
+    importer.document.note(
       "read-otherwise",
       pointer,
       "This becomes an optional field. A value that breaks its schema is refused even where the condition does not hold.",

@@ -32,7 +32,16 @@ function fieldEncoding(
   if (style !== undefined || "explode" in encoding.value) {
     if (style === "deepObject" || !types.some((type) => type === "array" || type === "object"))
       return undefined;
-    if (explode !== false) return types.includes("object") ? { explode: true } : undefined;
+    if (explode !== false) {
+      if (!types.includes("object")) return undefined;
+      if (fieldsOf(own).size === 0 || keywordValues(own, "additionalProperties").some(Boolean))
+        document.note(
+          "read-otherwise",
+          encoding.pointer,
+          "Of an exploded object, only the keys that it names are read. Write others as a[b].",
+        );
+      return { explode: true };
+    }
     return /^(?:space|pipe)Delimited$/.test(style ?? "") ? { style } : { explode: false };
   }
   if (contentType === undefined) return undefined;
