@@ -39,7 +39,6 @@ async function check(name, file) {
   };
   const [tally] = await Promise.all([compare(), compiling]);
   const { valid, invalid, disagreements, requests, responses, refused, changed, unbuilt } = tally;
-  if (process.env.DBG) fs.writeFileSync(`/tmp/c-${name}.dbg`, JSON.stringify({refused, changed, unbuilt: unbuilt.map((u) => JSON.stringify(u).slice(0,300))}, null, 1));
   const server = await start(copy, { args: ["dist/server.js"] });
   const { status } = await server.send("GET /openapi.json");
   await server.stop();

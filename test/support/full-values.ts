@@ -14,7 +14,9 @@ function typeOf(parts) {
   const [first, ...others] = each(parts, "type").map((type) => [type].flat());
   const widened = (types) => (types.includes("number") ? [...types, "integer"] : types);
   if (first) {
-    const common = widened(first).filter((type) => others.every((one) => widened(one).includes(type)));
+    const common = widened(first).filter((type) =>
+      others.every((one) => widened(one).includes(type)),
+    );
     return common.find((type) => type !== "null") ?? common[0] ?? "none";
   }
   if (parts.some((part) => part.properties ?? part.required ?? part.additionalProperties))
@@ -39,15 +41,25 @@ function numberOf(parts, type, index) {
 function textOf(parts, index) {
   const [format] = each(parts, "format");
   if (format === "binary" || each(parts, "contentEncoding").includes("binary")) return FILE;
-  const [low, high] = [Math.max(0, ...each(parts, "minLength")), Math.min(...each(parts, "maxLength"))];
+  const [low, high] = [
+    Math.max(0, ...each(parts, "minLength")),
+    Math.min(...each(parts, "maxLength")),
+  ];
   const plain = FORMATS[format] ?? `${index}a &+b`.padEnd(low, "w").slice(0, high);
-  return [plain, ...each(parts, "example"), ...TEXTS, "a".repeat(low), "1".repeat(low)].find(
+  const fitting = [
+    plain,
+    ...each(parts, "example"),
+    ...TEXTS,
+    "a".repeat(low),
+    "1".repeat(low),
+  ].filter(
     (text) =>
       typeof text === "string" &&
       text.length >= low &&
       text.length <= high &&
       each(parts, "pattern").every((pattern) => new RegExp(pattern).test(text)),
   );
+  return fitting[0] === plain ? plain : fitting[index % fitting.length];
 }
 
 class Builder {
@@ -67,7 +79,10 @@ class Builder {
     for (const schema of schemas) {
       if (typeof schema !== "object" || parts.includes(schema)) continue;
       parts.push(schema);
-      this.partsOf([schema.$ref ? at(this.document, schema.$ref) : [], schema.allOf ?? []].flat(), parts);
+      this.partsOf(
+        [schema.$ref ? at(this.document, schema.$ref) : [], schema.allOf ?? []].flat(),
+        parts,
+      );
     }
     return parts;
   }
@@ -79,9 +94,13 @@ class Builder {
 
   choose(schemas, settled, mayBeFull, depth, index) {
     const parts = this.partsOf(schemas);
-    const holder = parts.find((part) => [part.oneOf, part.anyOf].some((one) => one?.length && !settled.includes(one)));
+    const holder = parts.find((part) =>
+      [part.oneOf, part.anyOf].some((one) => one?.length && !settled.includes(one)),
+    );
     if (!holder) return this.plain(parts, mayBeFull, depth, index);
-    const members = [holder.oneOf, holder.anyOf].find((one) => one?.length && !settled.includes(one));
+    const members = [holder.oneOf, holder.anyOf].find(
+      (one) => one?.length && !settled.includes(one),
+    );
     const attempt = (member, isFull) => {
       const chosen = [...schemas, member, ...this.tagOf(holder, member)];
       const value = this.choose(chosen, [...settled, members], isFull, depth + 1, index);
@@ -98,7 +117,9 @@ class Builder {
       if (this.open > before) finished.delete(next);
       if (finished.size < new Set(members).size) this.open++;
       if (value === undefined) value = attempt(next, false);
-      this.unbuilt.set(next, value === undefined && this.unbuilt.get(next) !== false);
+      // A lone value that an `enum` beside its union rules out has nothing to build.
+      if (next.const === undefined)
+        this.unbuilt.set(next, value === undefined && this.unbuilt.get(next) !== false);
       if (value !== undefined) return value;
     }
     for (const member of members) {
@@ -110,13 +131,16 @@ class Builder {
 
   /** The tag that a discriminator gives a member. */
   tagOf({ discriminator }, { $ref }) {
-    const [tag] = Object.entries(discriminator?.mapping ?? {}).find(([, ref]) => ref === $ref) ?? [];
+    const [tag] =
+      Object.entries(discriminator?.mapping ?? {}).find(([, ref]) => ref === $ref) ?? [];
     const name = discriminator?.propertyName;
     return tag === undefined ? [] : [{ properties: { [name]: { const: tag } }, required: [name] }];
   }
 
   plain(parts, isFull, depth, index) {
-    const lists = parts.flatMap((part) => ("const" in part ? [[part.const]] : part.enum?.length ? [part.enum] : []));
+    const lists = parts.flatMap((part) =>
+      "const" in part ? [[part.const]] : part.enum?.length ? [part.enum] : [],
+    );
     if (lists.length > 0) {
       const values = lists[0].filter((value) => lists.every((list) => list.includes(value)));
       return values[index % values.length];
@@ -140,19 +164,25 @@ class Builder {
 
   object(parts, mayBeFull, depth) {
     const declared = each(parts, "properties");
-    const isFull = mayBeFull && (declared.length === 0 || declared.some((one) => !this.expanded.has(one)));
+    const isFull =
+      mayBeFull && (declared.length === 0 || declared.some((one) => !this.expanded.has(one)));
     if (isFull) for (const one of declared) this.expanded.add(one);
     const required = each(parts, "required").filter(Array.isArray).flat();
     const rests = each(parts, "additionalProperties");
-    const isOpen = rests.length > 0 ? !rests.includes(false) : declared.length + required.length === 0;
+    const isOpen =
+      rests.length > 0 ? !rests.includes(false) : declared.length + required.length === 0;
     const hasRoom = isFull || each(parts, "minProperties").some(Boolean);
-    const names = [...required, ...(hasRoom ? [...declared.flatMap(Object.keys), ...(isOpen ? ["extra"] : [])] : [])];
+    const names = [
+      ...required,
+      ...(hasRoom ? [...declared.flatMap(Object.keys), ...(isOpen ? ["extra"] : [])] : []),
+    ];
     const value = {};
     for (const name of [...new Set(names)].slice(0, Math.min(...each(parts, "maxProperties")))) {
       const own = declared.filter((one) => Object.hasOwn(one, name)).map((one) => one[name]);
       if (each(this.partsOf(own), this.hidden).includes(true)) continue;
       const field = this.build(own.length > 0 ? own : rests, isFull, depth + 1);
-      if (isFull && own[0]) this.unbuilt.set(own[0], field === undefined && this.unbuilt.get(own[0]) !== false);
+      if (isFull && own[0])
+        this.unbuilt.set(own[0], field === undefined && this.unbuilt.get(own[0]) !== false);
       if (field !== undefined) value[name] = field;
       else if (required.includes(name)) return undefined;
     }

@@ -22,7 +22,10 @@ function changesIn(sent, got, isDefault, pointer = "") {
 
 function defaultsIn(document) {
   const defaults = new Set();
-  JSON.stringify(document, (key, value) => (key === "default" && defaults.add(textOf(value)), value));
+  JSON.stringify(
+    document,
+    (key, value) => (key === "default" && defaults.add(textOf(value)), value),
+  );
   // A default that is an object gains the defaults of its fields.
   const isDefault = (value) =>
     defaults.has(textOf(value)) || (isObject(value) && Object.values(value).every(isDefault));
@@ -45,8 +48,9 @@ function pairsOf(name, value, { style = "form", explode = style === "form" }) {
 
 function bodyOf(type, { encoding = {} }, value) {
   if (isJson(type)) return { headers: { "content-type": type }, body: JSON.stringify(value) };
-  const fields = Object.entries(value).filter(([, field]) => field !== null);
-  const isStyled = (name) => "style" in (encoding[name] ?? {}) || "explode" in (encoding[name] ?? {});
+  const fields = Object.entries(value);
+  const isStyled = (name) =>
+    "style" in (encoding[name] ?? {}) || "explode" in (encoding[name] ?? {});
   if (type !== "multipart/form-data") {
     const pairs = fields.flatMap(([name, field]) =>
       isStyled(name) ? pairsOf(name, field, encoding[name]) : pairsOf(name, [field].flat(), {}),
@@ -61,10 +65,18 @@ function bodyOf(type, { encoding = {} }, value) {
   return { body };
 }
 
-/** Text has no way to write null, or an empty list or object. */
-function asText(fields) {
-  const isEmpty = (value) => value === null || (isObject(value) && Object.keys(value).length === 0);
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => !isEmpty(value)));
+/** Text has no way to write null or an empty list. */
+const isWritable = (value) => [value].flat().length > 0 && ![value].flat().includes(null);
+
+const writable = (fields) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => isWritable(value)));
+
+/** Text spells 7, "7" and [7] alike. Where the schema takes the form that arrived, that is as good as the one sent. */
+function respelled(sent, got, test) {
+  const spelling = (value) => JSON.stringify([value].flat().map(textOf));
+  const alike = Object.keys(sent).filter((name) => spelling(sent[name]) === spelling(got[name]));
+  const other = { ...sent, ...Object.fromEntries(alike.map((name) => [name, got[name]])) };
+  return test(other) ? other : sent;
 }
 
 function* parameterTrips(key, { route, parameters }, probes, valuesOf) {
@@ -73,7 +85,7 @@ function* parameterTrips(key, { route, parameters }, probes, valuesOf) {
       (one) => one.in === place && one.schema && !/^(?:accept|content-type)$/i.test(one.name),
     );
     if (own.length === 0) continue;
-    const lists = own.map(({ schema }) => valuesOf(schema, "input").filter((one) => one !== null));
+    const lists = own.map(({ schema }) => valuesOf(schema, "input").filter(isWritable));
     if (own.some(({ required }, index) => required && lists[index].length === 0)) continue;
     for (let round = 0; round < Math.max(...lists.map(({ length }) => length)); round++) {
       const given = own.flatMap((one, index) =>
@@ -83,26 +95,34 @@ function* parameterTrips(key, { route, parameters }, probes, valuesOf) {
       const joined = (value, encode = String) => [value].flat().map(encode).join();
       const init = {
         path: () => ({
-          tail: route.replace(/\{([^}]*)\}/g, (_, name) => joined(sent[name] ?? "a", encodeURIComponent)),
+          tail: route.replace(/\{([^}]*)\}/g, (_, name) =>
+            joined(sent[name] ?? "a", encodeURIComponent),
+          ),
         }),
         query: () => ({
           tail: `?${given.flatMap(([one, value]) => pairsOf(one.name, value, one)).join("&")}`,
         }),
         header: () => ({ headers: given.map(([{ name }, value]) => [name, joined(value)]) }),
       }[place]();
-      yield [place, sent, () => probes.received(key, place, init)];
+      const schema = { properties: Object.fromEntries(own.map((one) => [one.name, one.schema])) };
+      yield [place, sent, () => probes.received(key, place, init), schema];
     }
   }
 }
 
-/** Each trip is its name, the value that is sent, and a function that gives what arrives. */
+/** Each trip is its name, the value that is sent, a function that gives what arrives, and its schema if it travels as text. */
 function* tripsOf(key, operation, probes, valuesOf) {
   yield* parameterTrips(key, operation, probes, valuesOf);
   for (const [type, media] of Object.entries(operation.body?.content ?? {})) {
     if (!media.schema || !(isJson(type) || /form-(?:data|urlencoded)$/.test(type))) continue;
     for (const value of valuesOf(media.schema, "input")) {
-      const sent = isJson(type) ? value : asText(value);
-      yield [`request ${type}`, sent, () => probes.received(key, "body", bodyOf(type, media, sent))];
+      const sent = isJson(type) ? value : writable(value);
+      yield [
+        `request ${type}`,
+        sent,
+        () => probes.received(key, "body", bodyOf(type, media, sent)),
+        isJson(type) ? undefined : media.schema,
+      ];
     }
   }
   for (const [written, { content = {} }] of Object.entries(operation.statuses)) {
@@ -127,13 +147,16 @@ export async function compareValues(source, { probes, judges }) {
   };
   const tally = { requests: 0, responses: 0, refused: [], changed: [] };
   for (const [key, operation] of operationsOf(source)) {
-    for (const [what, sent, travel] of tripsOf(key, operation, probes, valuesOf)) {
+    for (const [what, sent, travel, textSchema] of tripsOf(key, operation, probes, valuesOf)) {
       tally[what.startsWith("response") ? "responses" : "requests"]++;
       const { value, error } = await travel();
-      const places = error ? [] : changesIn(sent, value, isDefault);
+      let places = error ? [] : changesIn(sent, value, isDefault);
+      if (places.length > 0 && textSchema)
+        places = changesIn(respelled(sent, value, judges.input(textSchema)), value, isDefault);
       const shown = JSON.stringify(sent).slice(0, 400);
       if (error) tally.refused.push(`${key} ${what}: ${error} for ${shown}`);
-      if (places.length > 0) tally.changed.push(`${key} ${what}: ${places.slice(0, 5)} of ${shown}`);
+      if (places.length > 0)
+        tally.changed.push(`${key} ${what}: ${places.slice(0, 5)} of ${shown}`);
     }
   }
   return { ...tally, unbuilt: [...unbuilt].filter(([, is]) => is).map(([schema]) => schema) };

@@ -210,3 +210,39 @@ test("a list in a Swagger form is split as its collectionFormat says", async () 
   await own.stop();
   expect(body).toEqual({ a: [1, 2], b: [3, 4], c: [5, 6] });
 });
+
+test("children in other files are found, though no $ref leads to them", async () => {
+  const child = (parent, field) => ({
+    allOf: [{ $ref: parent }, { properties: { [field]: { type: "integer" } } }],
+  });
+  const content = { "application/json": { schema: { $ref: "models/pets.json#/Pet" } } };
+  const post = {
+    tags: ["api"],
+    operationId: "pets",
+    requestBody: { content },
+    responses: { 200: { content } },
+  };
+  const other = project({
+    "api.json": { openapi: "3.0.3", paths: { "/": { post } } },
+    "models/pets.json": {
+      Pet: {
+        type: "object",
+        discriminator: { propertyName: "kind", mapping: { cat: "Cat.json" } },
+      },
+      Dog: child("#/Pet", "tricks"),
+    },
+    "models/Cat.json": child("pets.json#/Pet", "lives"),
+    "src/handlers/api/pets.ts": handlerFile(BODY),
+  });
+  expect((await other.whelk("import", "api.json")).stderr).toMatch(
+    /^models\/pets.json:4:.*Pet_union/,
+  );
+  const own = await start(await other.generate());
+  const pets = [
+    { kind: "cat", lives: 9 },
+    { kind: "Dog", tricks: 2 },
+  ];
+  const responses = await Promise.all(pets.map((json) => own.send("POST /", { json })));
+  await own.stop();
+  expect(responses.map(({ body }) => body)).toEqual(pets);
+});

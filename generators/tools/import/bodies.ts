@@ -77,7 +77,7 @@ export class BodyImporter {
   /** A part that makes files of the binary fields of a form. */
   private filesOf(schema: DocumentNode): DocumentNode[] {
     const { parts } = this.schemas;
-    const own = parts.of([schema]);
+    const own = parts.of(parts.alternatives([schema]).flat());
     const files = [...fieldsOf(own)].flatMap(([name, field]): [string, Spec][] => {
       // An optional file is often written as a union with null.
       const [only, another] = unionsIn(parts.of(field.schemas))

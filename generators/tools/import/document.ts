@@ -1,7 +1,7 @@
 // A bundled document, read with no trust in its shape.
 
 import { isJsonObject, isList, type Json, type JsonObject } from "../../spec/tree.ts";
-import { splitRef, tokensOf, UNRESOLVED } from "./sources.ts";
+import { CHILDREN, escaped, splitRef, tokensOf, UNRESOLVED } from "./sources.ts";
 
 /** An object of the document, and the way to it. */
 export interface DocumentNode {
@@ -31,10 +31,7 @@ export function pointerTo(
   { pointer }: Pick<DocumentNode, "pointer">,
   ...keys: readonly (string | number)[]
 ): string {
-  return (
-    pointer +
-    keys.map((key) => `/${String(key).replaceAll("~", "~0").replaceAll("/", "~1")}`).join("")
-  );
+  return pointer + keys.map((key) => `/${escaped(String(key))}`).join("");
 }
 
 export function referenceTo({ pointer }: DocumentNode): JsonObject {
@@ -127,7 +124,7 @@ export class Document {
     for (const key of Object.keys(holder.value)) {
       if (keys.includes(key))
         this.tally("not-imported", pointerTo(holder, key), `A spec has no "${key}".`);
-      else if (key.startsWith("x-") && key !== UNRESOLVED)
+      else if (key.startsWith("x-") && key !== UNRESOLVED && key !== CHILDREN)
         this.tally("not-imported", pointerTo(holder, key), 'A spec has no "x-" keys here.');
     }
   }

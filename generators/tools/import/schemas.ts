@@ -225,7 +225,8 @@ export class SchemaImporter implements SchemaConverter {
       const union = this.inheritance.unionOf(base);
       if (!union || unionsIn(this.parts.of(schemas)).length > 0) return [];
       if (!this.byPointer.has(union.pointer)) {
-        const name = this.claim(`${this.nameOf(base) ?? ""}_union`);
+        const [parent = base] = this.parts.within(union).flatMap((one) => this.parts.within(one));
+        const name = this.claim(`${this.nameOf(parent) ?? ""}_union`);
         this.byPointer.set(union.pointer, name);
         this.pending.push(union);
         this.document.note(

@@ -5,10 +5,13 @@ import { decodeSource } from "../../spec/decode.ts";
 import type { ProjectFiles } from "../../spec/files.ts";
 import { parseSource } from "../../spec/parse.ts";
 import { Problems, type Place } from "../../spec/problems.ts";
-import { valueAt, type Json, type Node } from "../../spec/tree.ts";
+import { isJsonObject, valueAt, type Json, type Node } from "../../spec/tree.ts";
 
 /** Takes the place of a `$ref` that leads nowhere, so that no library trips on it or follows it. */
 export const UNRESOLVED = "x-whelk-unresolved";
+
+/** Lists, at the top of a document, the children of a discriminator that lie in other files. No `$ref` need lead to one. */
+export const CHILDREN = "x-whelk-children";
 
 export interface SourceLocation {
   readonly path: string;
@@ -21,6 +24,10 @@ function decoded(text: string): string {
   } catch {
     return text;
   }
+}
+
+export function escaped(token: string): string {
+  return token.replaceAll("~", "~0").replaceAll("/", "~1");
 }
 
 export function tokensOf(pointer: string): string[] {
@@ -58,6 +65,7 @@ export class Sources {
   readonly names = new WeakMap<object, string>();
   private readonly roots = new Map<string, Node | undefined>();
   private readonly wanted = new Map<Node, string>();
+  private readonly children = new Map<Node, SourceLocation & { ref: string }>();
   private readonly files: Pick<ProjectFiles, "read">;
   private readonly problems: Problems;
 
@@ -97,7 +105,9 @@ export class Sources {
   /** A file as plain values. */
   valueOf(path: string): Json {
     const root = this.root(path);
-    return root ? this.plain(root, path, "", false) : null;
+    const value = root ? this.plain(root, path, "", false) : null;
+    if (path !== this.paths[0] || this.children.size === 0 || !isJsonObject(value)) return value;
+    return { ...value, [CHILDREN]: [...this.children.values()].map(({ ref }) => ({ $ref: ref })) };
   }
 
   /** As near as the source comes to a pointer into the bundled and upgraded document. */
@@ -108,9 +118,11 @@ export class Sources {
     const old = pointer
       .replace("/components/schemas/", "/definitions/")
       .replace("/components/securitySchemes/", "/securityDefinitions/");
-    let spot: SourceLocation = { path, node: root };
-    let { at } = root;
-    for (const token of tokensOf(isSwagger ? old : pointer)) {
+    const tokens = tokensOf(isSwagger ? old : pointer);
+    const [, index] = tokens[0] === CHILDREN ? tokens.splice(0, 2) : [];
+    let spot: SourceLocation = [...this.children.values()][Number(index)] ?? { path, node: root };
+    let { at } = spot.node;
+    for (const token of tokens) {
       const holder = childOf(spot.node, token) ? spot : (this.target(spot) ?? spot);
       const node = childOf(holder.node, token);
       if (!node) continue;
@@ -121,8 +133,11 @@ export class Sources {
     return at;
   }
 
-  private target({ path, node }: SourceLocation, hops = 0): SourceLocation | undefined {
-    const ref = refOf(node);
+  private target(
+    { path, node }: SourceLocation,
+    hops = 0,
+    ref = refOf(node),
+  ): SourceLocation | undefined {
     if (ref === undefined || /^(?:[a-z][a-z\d+.-]*:|\/\/)/i.test(ref) || hops > 50)
       return undefined;
     const [file, pointer] = splitRef(ref);
@@ -137,9 +152,47 @@ export class Sources {
     return spot;
   }
 
-  private eachRef({ path, node }: SourceLocation, key = ""): void {
-    if (node.kind === "list") node.items.forEach((item) => this.eachRef({ path, node: item }));
+  private hasDiscriminator(spot: SourceLocation, hops = 0): boolean {
+    const members = childOf(spot.node, "allOf");
+    const bases = [
+      this.target(spot) ?? [],
+      (members?.kind === "list" ? members.items : []).map((node) => ({ ...spot, node })),
+    ].flat();
+    return (
+      childOf(spot.node, "discriminator") !== undefined ||
+      (hops < 8 && bases.some((base) => this.hasDiscriminator(base, hops + 1)))
+    );
+  }
+
+  private addChild(spot: SourceLocation | undefined, pointer: string): void {
+    const [first = ""] = this.paths;
+    if (!spot || spot.path === first) return;
+    const file = posix.relative(posix.dirname(first), spot.path);
+    this.children.set(spot.node, { ...spot, ref: encodeURI(`./${file}#${pointer}`) });
+    this.wanted.set(spot.node, tokensOf(pointer).at(-1) ?? posix.parse(spot.path).name);
+  }
+
+  /** The children that a discriminator maps, or that stand by name in a map of schemas. */
+  private findChildren(spot: SourceLocation, pointer: string): void {
+    if (spot.node.kind !== "map") return;
+    const isCatalogue =
+      spot.path !== this.paths[0] && /^(?:.*\/(?:schemas|definitions|\$defs))?$/.test(pointer);
+    for (const [name, { value: node }] of spot.node.entries) {
+      if (pointer.endsWith("/discriminator/mapping") && node.kind === "scalar") {
+        if (/[/#]|\.(?:ya?ml|json)$/.test(node.text))
+          this.addChild(this.target(spot, 0, node.text), splitRef(node.text)[1]);
+      } else if (isCatalogue && childOf(node, "allOf") && this.hasDiscriminator({ ...spot, node }))
+        this.addChild({ ...spot, node }, `${pointer}/${escaped(name)}`);
+    }
+  }
+
+  private eachRef({ path, node }: SourceLocation, key = "", pointer = ""): void {
+    if (node.kind === "list")
+      node.items.forEach((item, index) =>
+        this.eachRef({ path, node: item }, "", `${pointer}/${index}`),
+      );
     if (node.kind !== "map") return;
+    this.findChildren({ path, node }, pointer);
     const target = this.target({ path, node });
     if (target && target.path !== this.paths[0]) {
       this.wanted.set(
@@ -148,7 +201,8 @@ export class Sources {
       );
     }
     for (const [name, { value }] of node.entries) {
-      if (!LITERAL.test(name) || NAMING.test(key)) this.eachRef({ path, node: value }, name);
+      if (!LITERAL.test(name) || NAMING.test(key))
+        this.eachRef({ path, node: value }, name, `${pointer}/${escaped(name)}`);
     }
   }
 
