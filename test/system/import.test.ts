@@ -36,6 +36,22 @@ test.each(["corners.yaml", "swagger.json", "split/openapi.yaml"])(
   },
 );
 
+test("the comparison of values finds a field that only a later member loses", async () => {
+  const member = (name) => ({
+    type: "object",
+    required: [name],
+    properties: { [name]: { type: "string" }, [`${name}_note`]: { type: "string" } },
+  });
+  const content = { "application/json": { schema: { oneOf: [member("a"), member("b")] } } };
+  const post = { tags: ["api"], requestBody: { content }, responses: { 204: {} } };
+  const copy = project({ "api.json": { openapi: "3.1.0", paths: { "/": { post } } } });
+  await copy.whelk("import", "api.json");
+  await copy.edit("resources/api.yaml", "b_note", "other").generate();
+  const source = await sourceAt(copy.path("api.json"));
+  const { changed } = await compareValues(source, await harnessOf(source, [], copy));
+  expect(changed).toEqual([expect.stringContaining(": /b_note of")]);
+});
+
 describe("a document of corner cases", () => {
   let copy, problems, server;
   beforeAll(async () => {
