@@ -55,7 +55,7 @@ async function sinceDocument(
     path: string,
     files: Pick<ProjectFiles, "read">,
   ): Promise<Project | undefined> => {
-    const imported = await importDocument(path, files, problems, () => undefined);
+    const imported = await importDocument(path, files, problems, () => undefined, { asJson: true });
     return imported && readProject(inMemory(imported.files), problems);
   };
   const document = await documentOf(now, importerOf(root), problems);

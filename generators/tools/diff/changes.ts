@@ -5,6 +5,7 @@ import {
   invalidStatusOf,
   LOCATIONS,
   mainOf,
+  type Encoding,
   type Endpoint,
   type Location,
   type Media,
@@ -60,10 +61,17 @@ function bodyLimit({ project, endpoint }: Side): number | undefined {
 /** A query parameter that may now be repeated is compared as the one item that callers still send. */
 function asOneItem(old: Parameter | undefined, now: Parameter): Parameter {
   const list = resolve(now.schema);
-  if (!old || list.kind !== "array" || !now.explode || now.style !== "form") return now;
+  if (!old || old.style === "json" || list.kind !== "array" || !now.explode || now.style !== "form")
+    return now;
   const takesOne = (list.minItems ?? 0) <= 1 && list.maxItems !== 0 && !valuesOf(list);
   if (!takesOne || list.rules.length > 0 || !alternativesOf(old.schema).every(isScalar)) return now;
   return { ...now, schema: { ...list.items, required: isRequired(now.schema), default: null } };
+}
+
+function wayOf(encoding: Encoding | undefined): string {
+  if (!encoding) return "the default";
+  const { style, explode } = encoding;
+  return `${style}${explode || style === "json" ? "" : " without explode"}`;
 }
 
 function columnsOf(schema: Schema): string {
@@ -174,14 +182,12 @@ class EndpointComparison {
     this.named("input", location, old, singles, nameOf);
     for (const { name } of singles.filter((one) => !now.includes(one)))
       this.add(false, location, "may now be repeated", name);
-    const wayOf = ({ style, explode }: Parameter): string =>
-      `${style}${explode ? "" : " without explode"}`;
     for (const one of now) {
       const twin = twinOf(one);
       const nests =
         twin &&
         alternativesOf(twin.schema).some(({ kind }) => kind === "array" || kind === "object");
-      if (nests && wayOf(one) !== wayOf(twin))
+      if (twin && (nests || [one.style, twin.style].includes("json")) && wayOf(one) !== wayOf(twin))
         this.add(true, location, `style is now ${wayOf(one)}, not ${wayOf(twin)}`, one.name);
       if (twin && one.signed && !twin.signed)
         this.add(true, location, "must now be signed", one.name);
@@ -243,9 +249,21 @@ class EndpointComparison {
       "request",
       most("the limit in bytes", bodyLimit(this.old), bodyLimit(this.now)),
     );
+    this.formStyles(old);
     const { coerce } = this.now.project;
     if (coerce !== this.old.project.coerce)
       this.add(!coerce, "request", coerce ? "now converts types" : "no longer converts types");
+  }
+
+  private formStyles(oldRequest: Schema): void {
+    const [old, now] = [this.old.endpoint.requestEncoding, this.now.endpoint.requestEncoding];
+    const fields = alternativesOf(oldRequest).flatMap((one) =>
+      one.kind === "object" ? one.properties : [],
+    );
+    for (const { name } of fields) {
+      const [was, is] = [wayOf(old.get(name)), wayOf(now.get(name))];
+      if (was !== is) this.add(true, "request", `style is now ${is}, not ${was}`, name);
+    }
   }
 
   private wrapper(): void {

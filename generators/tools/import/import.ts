@@ -19,7 +19,7 @@ import { operationsOf } from "./routes.ts";
 import { SchemaImporter, type ImportOptions } from "./schemas.ts";
 import { SecurityImporter } from "./security.ts";
 import { Sources } from "./sources.ts";
-import { specText } from "./yaml.ts";
+import { specJson, specText } from "./yaml.ts";
 import { withShared } from "./anchors.ts";
 
 export interface Imported {
@@ -98,7 +98,9 @@ function repairUntilValid(
   importer: SchemaImporter,
   problems: Problems,
   progress: (step: string) => void,
+  asJson: boolean,
 ): NewFile[] | undefined {
+  const isSchema = (value: object): boolean => importer.origins.has(value);
   const repairer = new Repairer(importer);
   for (let round = 1; ; round++) {
     progress(round === 1 ? "Checking the specs" : "Checking them again");
@@ -112,9 +114,9 @@ function repairUntilValid(
         path === CONFIG_PATH ? "config" : path.startsWith("schemas/") ? "schemas" : "resource";
       return {
         path,
-        content: specText(spec, `../${PATHS.editorSchema(kind)}`, (value) =>
-          importer.origins.has(value),
-        ),
+        content: asJson
+          ? specJson(spec, isSchema)
+          : specText(spec, `../${PATHS.editorSchema(kind)}`, isSchema),
       };
     });
     const specProblems = new Problems();
@@ -153,7 +155,7 @@ export async function importDocument(
   disk: Pick<ProjectFiles, "read">,
   problems: Problems,
   progress: (step: string) => void,
-  options: ImportOptions = {},
+  { asJson = false, ...options }: ImportOptions & { readonly asJson?: boolean } = {},
 ): Promise<Imported | undefined> {
   progress("Reading");
   const sources = new Sources(disk, problems);
@@ -203,7 +205,7 @@ export async function importDocument(
     },
   };
   schemas.finish();
-  const files = repairUntilValid(config, resources, schemas, problems, progress);
+  const files = repairUntilValid(config, resources, schemas, problems, progress, asJson);
   const { notes } = document;
   for (const { code, pointer, message } of notes)
     problems.add(code, sources.placeOf(path, pointer), message);

@@ -11,6 +11,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
+import { toJson } from "../../../runtime/validation/json-text.ts";
 import { isJsonObject, isList, type Json } from "../../spec/tree.ts";
 import type { Spec } from "./document.ts";
 import { SHARED } from "./anchors.ts";
@@ -116,6 +117,11 @@ function layOut(node: unknown, indent: number, column: number, mayFlow: boolean)
 function spaceOut(node: unknown): void {
   for (const { key } of isMap(node) ? node.items.slice(1) : [])
     if (isScalar(key)) key.spaceBefore = true;
+}
+
+/** For a spec that no person will read. It is far quicker to write and to parse. */
+export function specJson(spec: Spec, isSchema: (value: object) => boolean): string {
+  return toJson(shortened(spec, isSchema, new Map()));
 }
 
 /** `editorSchema` is the way from the file to the schema that an editor checks it with. */

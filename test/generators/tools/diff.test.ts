@@ -6,6 +6,8 @@ const cat = object("kind: { const: cat }");
 const dog = object("kind: { const: dog }");
 const eel = object("kind: { const: eel }");
 
+const FORM = `request_content_type: application/x-www-form-urlencoded, request: ${object("ids: { type: array, items: string }")}`;
+
 /** A schema before and after, and whether the change breaks a request and a response. */
 const SCHEMAS = {
   shorter: ["string", "{ type: string, maxLength: 5 }", true, false],
@@ -140,6 +142,12 @@ const ENDPOINTS = {
     "parameters: { query: { n: { type: integer, required: false } } }",
     false,
   ],
+  jsonStyle: [
+    "parameters: { query: { t: string } }",
+    "parameters: { query: { t: { type: string, style: json } } }",
+    true,
+  ],
+  formStyle: [FORM, `${FORM}, request_encoding: { ids: { explode: false } }`, true],
   header: ["response_headers: { X-A: string }", "", true],
   body: ["", "request: string", true],
   unsized: ["request: { type: file, max_size: 20MiB }", "request: file", true],
