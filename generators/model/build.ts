@@ -87,7 +87,7 @@ export function buildProject(spec: Spec, problems: Problems): Project {
   const formatter = styles.formatter(config.formatter) ?? JSON_FORMAT;
   const requestFormats = styles.requestFormats(config.request_formats);
   const guards = new Guards(config.guards ?? [], problems);
-  const endpoints = new EndpointReader(spec.resources, spec.incomplete, guards, {
+  const endpoints = new EndpointReader(spec, guards, {
     ...readers,
     bodies: new BodyReader(styles.formatters, readers),
   });

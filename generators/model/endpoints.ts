@@ -1,4 +1,5 @@
-import type { ResourceSpec } from "../spec/load.ts";
+import type { Config } from "../spec/config-keys.ts";
+import type { Spec, ResourceSpec } from "../spec/load.ts";
 import { checkFileName, NameRegister } from "../spec/names.ts";
 import { quoted, type Place } from "../spec/problems.ts";
 import type { EndpointSpec } from "../spec/resource-keys.ts";
@@ -6,6 +7,7 @@ import { outlineOf, parsePath, parseRoute, placeholdersOf } from "../spec/route.
 import type { Located, Named } from "../spec/shapes.ts";
 import { suggestion } from "../spec/suggest.ts";
 import { placeOf } from "../spec/tree.ts";
+import { escapesFormulas } from "./csv.ts";
 import { readFormEncoding } from "./form-encoding.ts";
 import type { Guards } from "./guards.ts";
 import { readAllParameters } from "./parameters.ts";
@@ -38,6 +40,7 @@ function limitsOf({ limits }: EndpointSpec): Pick<Endpoint, "limits" | "timeout"
 /** Reads endpoints, and keeps what must be unique across a project so. */
 export class EndpointReader {
   private readonly readers: BodyReaders;
+  private readonly config: Config;
   private readonly guards: Guards;
   private readonly incomplete: boolean;
   /** The `handler` that each endpoint names, as a whole key. */
@@ -45,12 +48,8 @@ export class EndpointReader {
   private readonly routes = new Map<string, Place>();
   private readonly operationIds = new Set<string>();
 
-  constructor(
-    resources: readonly ResourceSpec[],
-    incomplete: boolean,
-    guards: Guards,
-    readers: BodyReaders,
-  ) {
+  constructor({ config, resources, incomplete }: Spec, guards: Guards, readers: BodyReaders) {
+    this.config = config;
     this.guards = guards;
     this.readers = readers;
     this.incomplete = incomplete;
@@ -120,7 +119,7 @@ export class EndpointReader {
         `Browsers and many proxies send no body with ${route.method}. Did you mean POST, or query parameters?`,
       );
     }
-    return {
+    const endpoint = {
       name: name.normalize(),
       key,
       at,
@@ -141,6 +140,7 @@ export class EndpointReader {
       raw: spec.raw ?? false,
       ...limitsOf(spec),
     };
+    return { ...endpoint, escapesFormulas: escapesFormulas(spec, endpoint, this.config, problems) };
   }
 
   private route(

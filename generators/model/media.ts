@@ -77,6 +77,15 @@ export function columnsOf(schema: Schema): string[] {
   ];
 }
 
+/** Whether the rows of a list keep undeclared keys. */
+export function hasOpenRows(schema: Schema): boolean {
+  const core = resolve(schema);
+  return (
+    core.kind === "array" &&
+    alternativesOf(core.items).some((row) => row.kind === "object" && row.rest !== undefined)
+  );
+}
+
 /** The types among which `Accept` chooses, if there is a choice. A range leaves it to the handler. */
 export function negotiatedTypes(response: Response | undefined): string[] | undefined {
   const types = response?.media?.map(({ type }) => essenceOf(type)) ?? [];

@@ -113,6 +113,8 @@ export interface Endpoint {
   /** The status of a plain returned value, if the endpoint has a `response`. */
   readonly status: number | undefined;
   readonly responses: readonly Response[];
+  /** Its CSV cells stay text in a spreadsheet. */
+  readonly escapesFormulas: boolean;
   /** All must be met. */
   readonly guards: readonly Requirement[];
   readonly raw: boolean;

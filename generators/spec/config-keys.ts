@@ -2,7 +2,7 @@ import { ownSettings } from "./env-reference.ts";
 import { guardKeys, hookEntries, serviceKeys } from "./plugin-keys.ts";
 import { featureKeys, logKeys, serverKeys } from "./server-keys.ts";
 import { FILE_EXTRAS, key, record, requiredKey, type Fields } from "./records.ts";
-import { resourceKeys } from "./resource-keys.ts";
+import { csv, resourceKeys } from "./resource-keys.ts";
 import { schema } from "./schema-keys.ts";
 import {
   choice,
@@ -22,7 +22,7 @@ import {
   type Shape,
 } from "./shapes.ts";
 
-export const SPEC_VERSION = 1;
+export const SPEC_VERSION = 2;
 
 function nameOf(...builtIn: string[]): Shape<string> {
   return { ...word, editor: { anyOf: [{ enum: builtIn }, { type: "string" }] } };
@@ -156,6 +156,7 @@ export const configKeys = {
   ...styleKeys,
   inhale_response: key(flag, "false skips response checks. Undeclared fields are still dropped."),
   coerce: key(flag, "false lets only exact JSON types pass in bodies and responses."),
+  csv: key(csv, "How CSV responses are written."),
   openapi: key(shorthand("path", record("openapi", openapiKeys)), "The OpenAPI document."),
   output: key(record("output", outputKeys), "How code is written."),
   wrappers: key(

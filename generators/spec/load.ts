@@ -186,7 +186,7 @@ export function loadSpec(files: ProjectFiles, problems: Problems): Spec | undefi
   const config = loader.file(configPath(files, problems), configFile);
   if (!config) return undefined;
   if (config.spec_version && config.spec_version.value > SPEC_VERSION) {
-    const message = `This version of Whelk reads spec_version ${SPEC_VERSION}. Upgrade Whelk.`;
+    const message = `This version of Whelk reads up to spec_version ${SPEC_VERSION}. Upgrade Whelk.`;
     return problems.add("unsupported", config.spec_version.at, message);
   }
   const overlays = loader.overlays(config);

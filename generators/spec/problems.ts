@@ -52,6 +52,7 @@ export const CATALOGUE = {
   unsupported: "error",
   "yaml-syntax": "error",
   "yaml-tab": "error",
+  "csv-formulas": "warning",
   "legacy-encoding": "warning",
   "needless-guard": "warning",
   "no-endpoints": "warning",

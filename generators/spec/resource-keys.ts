@@ -72,6 +72,13 @@ const websocketKeys = {
   send: key(schema, "The messages that the handler may send."),
 };
 
+export const csv = record("csv", {
+  escape_formulas: key(
+    flag,
+    "Keeps cells text in a spreadsheet. Default: true from spec_version 2, else false.",
+  ),
+});
+
 export const responseKeys = {
   description: key(text, "What this status means."),
   schema: key(schema, "The body. An error with no schema has the wrapper's."),
@@ -107,6 +114,7 @@ export const endpointKeys = {
   ),
   response: key(schema, "The response body, or empty."),
   response_content_type: key(mediaTypes, "The media types of the response. Accept picks one."),
+  csv: key(csv, "How its CSV responses are written, in place of the config's."),
   events: key(schemas, "Server-sent events by name, in place of a response."),
   websocket: key(record("websocket", websocketKeys), "Makes the endpoint a WebSocket."),
   response_headers: key(schemas, "The headers of the response."),

@@ -1,6 +1,6 @@
 // JSON does not tell a `bigint` from a number, and `JSON.parse` rounds it.
 
-import { withIntegersQuoted } from "../validation/long-integers.ts";
+import { parseExact } from "../validation/long-integers.ts";
 import { define, isObject } from "../validation/objects.ts";
 import type { Parse } from "./read.ts";
 
@@ -22,16 +22,12 @@ function settled(places: Places | undefined, named: Named): Settled[] {
     : [places as Settled];
 }
 
-function revived(
-  value: unknown,
-  quoted: unknown,
-  places: readonly Settled[],
-  named: Named,
-): unknown {
+function revived(value: unknown, places: readonly Settled[], named: Named): unknown {
   if (places.length === 0) return value;
+  // The text of a large number has the digits that were sent; its exact value may have others.
   if (typeof value === "number")
     return places.includes(true) && Number.isInteger(value)
-      ? BigInt(quoted as string | number)
+      ? BigInt(Math.abs(value) < 1e21 ? String(value) : value)
       : value;
   const under = (name?: string): Settled[] => [
     ...new Set(
@@ -47,16 +43,14 @@ function revived(
       ),
     ),
   ];
-  if (Array.isArray(value) && Array.isArray(quoted))
-    return value.map((item, at) => revived(item, quoted[at], under(), named));
-  if (isObject(value) && isObject(quoted)) {
+  if (Array.isArray(value)) return value.map((item) => revived(item, under(), named));
+  if (isObject(value)) {
     for (const name of Object.keys(value))
-      define(value, name, revived(value[name], quoted[name], under(name), named));
+      define(value, name, revived(value[name], under(name), named));
   }
   return value;
 }
 
 export function withBigints(places: Places, named: Named = {}): Parse {
-  return (json) =>
-    revived(JSON.parse(json), JSON.parse(withIntegersQuoted(json)), settled(places, named), named);
+  return (json) => revived(parseExact(json), settled(places, named), named);
 }

@@ -4,20 +4,26 @@ import { requestOf } from "./request.ts";
 import type { ApiShape, CallShape, Formats, Input } from "./shape.ts";
 import type { ClientOptions } from "./types.ts";
 
+function forStatus<T>(entries: Readonly<Record<string, T>>, status: number): T | undefined {
+  return entries[status] ?? entries[`${Math.floor(status / 100)}XX`] ?? entries["default"];
+}
+
 async function resultOf(
   response: Response,
-  { method, path, reads }: CallShape,
+  { method, path, reads, errors = {} }: CallShape,
   formats: Formats,
 ): Promise<unknown> {
   if (!reads) return response;
   const { status, headers } = response;
-  const read = reads[status] ?? reads[`${Math.floor(status / 100)}XX`] ?? reads["default"];
+  const read = forStatus(reads, status);
   if (status >= 400) {
     const data = await (read ?? errorData)(response, formats);
+    const recognizes = forStatus(errors, status);
     return {
       ok: false,
       status,
       data,
+      ...(recognizes && recognizes(data, response) && { declared: data }),
       error: messageIn(data) ?? (response.statusText || `Status ${status}`),
       headers,
     };

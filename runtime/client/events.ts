@@ -1,9 +1,10 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
+import { parseExact } from "../validation/long-integers.ts";
 import { chunksOf } from "./lines.ts";
 import { messageIn, type Parse } from "./read.ts";
 import type { Reader } from "./shape.ts";
 
-/** `parsers` are for the events whose data needs more than `JSON.parse`. */
+/** `parsers` are for the events whose data needs more than `parseExact`. */
 export function events(parsers: Readonly<Record<string, Parse>> = {}): Reader {
   const byName = new Map(Object.entries(parsers));
   return async function* (response) {
@@ -17,7 +18,7 @@ export function events(parsers: Readonly<Record<string, Parse>> = {}): Reader {
     for await (const chunk of chunksOf(response)) {
       parser.feed(chunk);
       for (const { event = "message", data: json, id } of found.splice(0)) {
-        const data: unknown = (byName.get(event) ?? JSON.parse)(json);
+        const data: unknown = (byName.get(event) ?? parseExact)(json);
         if (event === "error")
           throw new Error(messageIn(data) ?? "The stream has failed", { cause: data });
         yield id === undefined ? { event, data } : { event, data, id };

@@ -5,10 +5,21 @@ import { toJson } from "../validation/json-text.ts";
 import { givenIn, textOf } from "../http/url.ts";
 import type { Writer } from "./shape.ts";
 
+function refuseNull(body: unknown): void {
+  if (body === null) throw new TypeError("body cannot be sent as null");
+}
+
+/** The values that stand for a field. Item by item, the server could not tell a nested list from its parent. */
+function partsOf(field: unknown): unknown[] {
+  if (!Array.isArray(field)) return [field];
+  return field.some((item) => Array.isArray(item)) ? [field] : field;
+}
+
 /** A list repeats its key, and whatever nests is JSON text. */
 function pairsOf(value: unknown): [string, string | Blob][] {
+  refuseNull(value);
   return givenIn(value as object).flatMap(([name, field]) =>
-    [field].flat().map((item): [string, string | Blob] => {
+    partsOf(field).map((item): [string, string | Blob] => {
       if (item instanceof Blob) return [name, item];
       return [name, isObject(item) || Array.isArray(item) ? toJson(item) : textOf(item)];
     }),
@@ -29,10 +40,11 @@ export const asMultipart: Writer = {
 };
 
 export const asUrlencoded: Writer = {
-  write: (value, type) => ({
-    body: new URLSearchParams(pairsOf(value) as [string, string][]),
-    type,
-  }),
+  write(value, type) {
+    const pairs = pairsOf(value) as [string, string][];
+    // Zero bytes would be no body, rather than a form with no fields.
+    return { body: pairs.length > 0 ? new URLSearchParams(pairs) : "&", type };
+  },
 };
 
 export const asFile: Writer = {
@@ -44,5 +56,8 @@ export const asFile: Writer = {
 };
 
 export const asText: Writer = {
-  write: (value, type) => ({ body: textOf(value), type: type.includes("*") ? "text/plain" : type }),
+  write(value, type) {
+    refuseNull(value);
+    return { body: textOf(value), type: type.includes("*") ? "text/plain" : type };
+  },
 };

@@ -1,3 +1,4 @@
+import { parseExact } from "../validation/long-integers.ts";
 import type { Parse } from "./read.ts";
 import type { Reader } from "./shape.ts";
 
@@ -12,7 +13,7 @@ export async function* chunksOf({ body }: Response): AsyncGenerator<string> {
   }
 }
 
-export function lines(parse: Parse = JSON.parse): Reader {
+export function lines(parse: Parse = parseExact): Reader {
   return async function* (response) {
     let rest = "";
     for await (const chunk of chunksOf(response)) {

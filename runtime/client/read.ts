@@ -1,3 +1,4 @@
+import { parseExact } from "../validation/long-integers.ts";
 import { isObject, own } from "../validation/objects.ts";
 import { essenceOf, formatOf, isJson, type Formats, type Reader } from "./shape.ts";
 
@@ -22,7 +23,7 @@ async function decoded(response: Response, formats: Formats, parse: Parse): Prom
 export async function errorData(
   response: Response,
   formats: Formats,
-  parse: Parse = JSON.parse,
+  parse: Parse = parseExact,
 ): Promise<unknown> {
   const type = typeOf(response);
   if (!isJson(type) && !Object.hasOwn(formats, type)) return nothing(response, formats);
@@ -31,11 +32,15 @@ export async function errorData(
   });
 }
 
-/** `way` leads through the wrapper to the value. */
-export function unwrapped(way: readonly string[], parse: Parse = JSON.parse): Reader {
+/** `way` leads through the wrapper to the value. An error is not wrapped, so it may need another parser. */
+export function unwrapped(
+  way: readonly string[],
+  parse: Parse = parseExact,
+  parseError = parse,
+): Reader {
   return async (response, formats) =>
     response.status >= 400
-      ? errorData(response, formats, parse)
+      ? errorData(response, formats, parseError)
       : (response.status < 300 ? way : []).reduce(
           (value, name) => (isObject(value) ? own(value, name) : undefined),
           await decoded(response, formats, parse),

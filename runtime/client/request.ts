@@ -94,6 +94,7 @@ export async function requestOf(
   options: ClientOptions,
   formats: Formats,
 ): Promise<Request> {
+  shape.check?.(input);
   const parts = {
     header: new Map(givenIn(input.headers)),
     query: new Map(givenIn(input.query)),

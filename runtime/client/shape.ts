@@ -7,6 +7,8 @@ export type Formats = NonNullable<ClientOptions["formats"]>;
 
 export type Reader = (response: Response, formats: Formats) => unknown;
 
+export type Recognizer = (data: unknown, response: Response) => boolean;
+
 export interface Writer {
   write(
     value: unknown,
@@ -25,11 +27,15 @@ export type Scheme =
 export interface CallShape extends UrlShape {
   readonly method: string;
   readonly guards?: readonly string[];
+  /** Throws for parameters that cannot travel. */
+  readonly check?: (input: Input) => void;
   /** By media type, the preferred one first. Default: JSON. */
   readonly sends?: Readonly<Record<string, Writer>>;
   readonly accept?: string;
   /** By status, range or `default`. Without it, the response is given as it is. */
   readonly reads?: Readonly<Record<string, Reader>>;
+  /** By the same keys: whether an error's body is the declared one. `false` where none is declared. */
+  readonly errors?: Readonly<Record<string, Recognizer | false>>;
 }
 
 export interface ApiShape {

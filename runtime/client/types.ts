@@ -52,18 +52,25 @@ interface Answer<Status, Data> {
 export interface Success<Status extends number, Data> extends Answer<Status, Data> {
   readonly ok: true;
   readonly error?: undefined;
+  readonly declared?: undefined;
 }
 
-export interface Refusal<Status extends number, Data> extends Answer<Status, Data> {
+export interface Refusal<Status extends number, Data, Declared = Data> extends Answer<
+  Status,
+  Data
+> {
   readonly ok: false;
   /** The server's message, or else the status in words. */
   readonly error: string;
+  /** The body, if it has the schema that the endpoint declares. An error from a proxy or an `HttpError` may not. */
+  readonly declared?: Declared | undefined;
 }
 
 /** The errors that have no schema of their own. One from a proxy has no `data`. */
 export type OtherRefusals<Data, Declared = never> = Refusal<
   Exclude<Statuses<4 | 5>, Declared>,
-  Data | undefined
+  Data | undefined,
+  never
 >;
 
 export interface ProblemDetails {

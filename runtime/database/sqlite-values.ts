@@ -2,6 +2,7 @@
 
 import { DatabaseError } from "./errors.ts";
 import { instantOf, parsed } from "./values.ts";
+import { toJson } from "../validation/json-text.ts";
 import { narrowed } from "../validation/long-integers.ts";
 
 export type Decode = (value: unknown) => unknown;
@@ -23,7 +24,7 @@ export function encoded(value: unknown): unknown {
     default:
       if (value instanceof Date) return value.toISOString();
       if (value instanceof Uint8Array) return Buffer.from(value);
-      return value === null || value === undefined ? null : JSON.stringify(value);
+      return value === null || value === undefined ? null : toJson(value);
   }
 }
 

@@ -1,21 +1,19 @@
 import type { Check, Key } from "./check.ts";
-import { isGenerator, isObject, type Fields } from "./objects.ts";
-
-function hasToJson(value: object): value is { toJSON(): unknown } {
-  return "toJSON" in value && typeof value.toJSON === "function";
-}
+import { asWritten } from "./long-integers.ts";
+import { hasToJson, isGenerator, isObject, isOpaque, type Fields } from "./objects.ts";
 
 /** Copies a value that has no schema, and refuses what JSON could only carry by changing it. */
 export function anyValue(value: unknown, check: Check, key: Key): unknown {
   if (value === null || typeof value === "string" || typeof value === "boolean") return value;
   if (typeof value === "bigint" && check.output) return value;
+  if (typeof value === "bigint" && Number.isFinite(Number(value))) return asWritten(value);
   if (typeof value === "number" || typeof value === "bigint") return check.number(value, key);
   if (Array.isArray(value) || value instanceof Set || isGenerator(value)) {
     return anyArray(value, check, key);
   }
   if (value instanceof Date) return check.dateTime(value, key);
   if (typeof value === "object" && hasToJson(value)) return anyValue(value.toJSON(), check, key);
-  if (isObject(value)) return anyObject(value, check, key);
+  if (isObject(value) && !isOpaque(value)) return anyObject(value, check, key);
   check.mismatch(value, key, "any");
   return null;
 }
@@ -30,6 +28,7 @@ export function anyObject(input: unknown, check: Check, key: Key): Fields {
     if (field !== undefined) check.keep(result, name, anyValue(field, check, name));
   }
   check.leave();
+  if (isOpaque(value)) check.fail(key, "object");
   return result;
 }
 

@@ -1,4 +1,4 @@
-import { isObject, keysOf } from "./objects.ts";
+import { hasToJson, isObject, keysOf } from "./objects.ts";
 
 // eslint-disable-next-line no-control-regex -- JSON forbids exactly these characters in a string
 const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
@@ -24,6 +24,7 @@ function withBigints(value: unknown): string {
   if (typeof value === "bigint") return String(value);
   if (Array.isArray(value)) return `[${value.map(withBigints).join()}]`;
   if (!isObject(value)) return value === undefined ? "null" : JSON.stringify(value);
+  if (hasToJson(value)) return withBigints(value.toJSON());
   const members = keysOf(value).map(
     (name) => `${JSON.stringify(name)}:${withBigints(value[name])}`,
   );

@@ -10,23 +10,37 @@ export function withIntegersQuoted(json: string): string {
   );
 }
 
-/** Where `quoted` has digits in place of a rounded number, puts the exact integer. */
-function restore(value: unknown, quoted: unknown): unknown {
+/** Where `quoted` has digits in place of a rounded number, puts what `exact` makes of the integer. */
+function restore(value: unknown, quoted: unknown, exact: (integer: bigint) => unknown): unknown {
   if (typeof value === "number" && typeof quoted === "string") {
-    return Number.isSafeInteger(value) || !Number.isFinite(value) ? value : BigInt(quoted);
+    return Number.isSafeInteger(value) || !Number.isFinite(value) ? value : exact(BigInt(quoted));
   }
   if (Array.isArray(value) && Array.isArray(quoted)) {
-    return value.map((item, at) => restore(item, quoted[at]));
+    return value.map((item, at) => restore(item, quoted[at], exact));
   }
   if (isObject(value) && isObject(quoted)) {
-    for (const name of Object.keys(value)) define(value, name, restore(value[name], quoted[name]));
+    for (const name of Object.keys(value))
+      define(value, name, restore(value[name], quoted[name], exact));
   }
   return value;
 }
 
 /** `value` is what `JSON.parse` has made of `json`. Each integer that it rounded becomes a `bigint`. */
 export function exactIn(value: unknown, json: string): unknown {
-  return restore(value, JSON.parse(withIntegersQuoted(json)));
+  return restore(value, JSON.parse(withIntegersQuoted(json)), (integer) => integer);
+}
+
+/** A number as long as JSON writes that with the same digits. */
+export function asWritten(value: bigint): number | bigint {
+  return String(Number(value)) === String(value) ? Number(value) : value;
+}
+
+/** As `JSON.parse`, but an integer whose digits a number would change is a `bigint`. */
+export function parseExact(json: string): unknown {
+  const value: unknown = JSON.parse(json);
+  return /(?<![\d."])\d{16}/.test(json)
+    ? restore(value, JSON.parse(withIntegersQuoted(json)), asWritten)
+    : value;
 }
 
 /** A number as long as that is exact. */

@@ -19,6 +19,31 @@ export function isObject(value: unknown): value is Fields {
   );
 }
 
+function hasGetter(prototype: object | null): boolean {
+  if (prototype === null || Object.getPrototypeOf(prototype) === null) return false;
+  return (
+    Object.values(Object.getOwnPropertyDescriptors(prototype)).some((field) => "get" in field) ||
+    hasGetter(Object.getPrototypeOf(prototype) as object | null)
+  );
+}
+
+/** Whether an object's keys do not list its data, as with an error, a pattern or a stream. */
+export function isOpaque(value: object): boolean {
+  if (Object.getPrototypeOf(value) === Object.prototype) return false;
+  if (value instanceof Error || value instanceof String || Symbol.asyncIterator in value)
+    return true;
+  return (
+    Object.keys(value).length === 0 &&
+    (Object.prototype.toString.call(value) !== "[object Object]" ||
+      Symbol.iterator in value ||
+      hasGetter(Object.getPrototypeOf(value) as object | null))
+  );
+}
+
+export function hasToJson(value: object): value is { toJSON(): unknown } {
+  return "toJSON" in value && typeof value.toJSON === "function";
+}
+
 /** Reads a field whose name every object inherits, such as `toString`. */
 export function own(fields: Fields, name: string): unknown {
   return Object.hasOwn(fields, name) ? fields[name] : undefined;

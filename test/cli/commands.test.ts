@@ -162,6 +162,7 @@ test.each([
 ])("init %j has at most %i runtime files", async (flags, most) => {
   const folder = project();
   expect((await folder.whelk("init", ".", ...flags)).code).toBe(0);
+  expect(folder.read("conf/whelk_config.yaml")).toContain("\nspec_version: 2\n");
   expect(runtimeFiles(folder)).toContain("core/dispatch.ts");
   expect(runtimeFiles(folder).length).toBeLessThanOrEqual(most);
 });

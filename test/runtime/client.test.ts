@@ -21,12 +21,56 @@ describe("parameters and types", () => {
   let project, client;
   beforeAll(async () => {
     project = await api({
-      config: { resources: { api: "/", "admin/users": "/admin/users" } },
+      config: {
+        resources: { api: "/", "admin/users": "/admin/users" },
+        csv: { escape_formulas: true },
+      },
       spec: `
 schemas:
   ids: { type: array, items: integer }
   big: { type: object, properties: { id: { type: integer, bigint: true }, small: integer, more: { type: array, items: big, required: false } } }
+  tree: { type: object, properties: { ids: { extends: ids, default: [1] }, below: { type: tree, required: false } } }
 endpoints:
+  free: { route: POST /free, request: any, response: any }
+  lines: { route: POST /lines, handler: free, request: any, response: { type: array, items: { type: object, properties: { a: any } } }, response_content_type: [application/x-ndjson, text/csv] }
+  blanks:
+    route: GET /blanks
+    handler: echo
+    parameters:
+      query:
+        ids: { extends: ids, default: [1] }
+        none: { extends: ids, default: [] }
+        commas: { extends: ids, explode: false, default: [1] }
+        text: { type: string, nullable: true, default: a }
+        maybe: { type: array, items: { type: string, nullable: true }, nullable: true, required: false }
+        tree: { type: tree, style: deepObject, required: false }
+        range: { type: object, style: deepObject, default: { min: 1 }, properties: { min: { type: integer, required: false } } }
+      header: { X-Text: { type: string, nullable: true, default: a } }
+    response: any
+  form:
+    route: POST /form
+    handler: free
+    request_content_type: [application/x-www-form-urlencoded, multipart/form-data, application/json]
+    request:
+      type: object
+      properties:
+        ids: { extends: ids, default: [1] }
+        none: { extends: ids, default: [] }
+        text: { type: string, nullable: true, default: a }
+        grid: { type: array, items: ids, required: false }
+    response: any
+  needs:
+    route: GET /needs
+    handler: echo
+    parameters: { query: { ids: ids, text: { type: string, nullable: true } } }
+    response: any
+  fail:
+    route: GET /fail/:how
+    response: empty
+    responses:
+      404: { schema: { type: object, properties: { missing: big } } }
+      410: {}
+      4XX: { schema: string, content_type: text/plain }
   echo:
     route: GET /echo/:id/:list
     parameters:
@@ -50,6 +94,12 @@ endpoints:
 `,
       handlers: {
         echo,
+        free: "({ body }) => body",
+        fail: `({ params: { how } }) => {
+          if (how === "reply") return reply(404, { missing: { id: 1, small: 2 } });
+          if (how === "text") return reply(418, "Tea");
+          throw new HttpError(Number(how), "No");
+        }`,
         big: "({ body }) => body",
         delete: "({ params }) => params.id === 1 ? undefined : reply(409, { holder: 'ann' })",
       },
@@ -100,6 +150,78 @@ endpoints:
     expect((await client.api.api.big({ body })).data).toEqual(body);
   });
 
+  test("a long integer within any survives the round trip", async () => {
+    const body = [{ a: [9007199254740993n, -(2n ** 63n), 1e20, 0.1 + 0.2, "9007199254740993"] }];
+    expect((await client.api.api.free({ body })).data).toEqual(body);
+    expect(await all((await client.api.api.lines({ body })).data)).toEqual(body);
+  });
+
+  test("the config's csv holds for each endpoint", async () => {
+    const { data } = await client.api.api.lines({ body: [{ a: "=1" }], accept: "text/csv" });
+    expect(data).toBe("a\r\n'=1\r\n");
+  });
+
+  const below = (depth, tree) => (depth === 0 ? tree : { ids: [2], below: below(depth - 1, tree) });
+
+  test.each([
+    ["blanks", { query: { ids: [] } }, "query.ids"],
+    ["blanks", { query: { text: null } }, "query.text"],
+    ["blanks", { query: { maybe: ["a", null] } }, "query.maybe"],
+    ["blanks", { query: { range: {} } }, "query.range"],
+    ["blanks", { query: { tree: below(1, { ids: [] }) } }, "query.tree.below.ids"],
+    ["blanks", { query: { tree: below(7, { ids: [] }) } }, "below.below"],
+    ["blanks", { headers: { "X-Text": null } }, "headers.X-Text"],
+    ["needs", { query: { ids: [], text: "a" } }, "query.ids"],
+    ["needs", { query: { ids: [1], text: null } }, "query.text"],
+    ["form", { body: { ids: [] }, contentType: "multipart/form-data" }, "body.ids"],
+    [
+      "form",
+      { body: { text: null }, contentType: "application/x-www-form-urlencoded" },
+      "body.text",
+    ],
+  ])("%s refuses %j, which would not arrive", async (name, input, place) => {
+    const error = await client.api.api[name](input).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(TypeError);
+    expect(error.message).toContain(`${place} cannot be sent`);
+  });
+
+  test("a blank that can arrive does, and an optional one is left out", async () => {
+    const { data } = await client.api.api.blanks({ query: { none: [], commas: [], maybe: null } });
+    expect(data.query).toEqual({ ids: [1], none: [], commas: [], text: "a", range: { min: 1 } });
+    const body = { ids: [], none: [], text: null };
+    expect((await client.api.api.form({ body })).data).toEqual(body);
+  });
+
+  test.each(["application/x-www-form-urlencoded", "multipart/form-data"])(
+    "empty and nested lists arrive as %s",
+    async (contentType) => {
+      for (const body of [{ none: [] }, { grid: [[]] }, { grid: [[1, 2], [], [3]] }]) {
+        const { data } = await client.api.api.form({ body, contentType });
+        expect(data).toEqual({ ids: [1], none: [], text: "a", ...body });
+      }
+    },
+  );
+
+  test("only an error with the declared body has `declared`", async () => {
+    const fail = (how) => client.api.api.fail({ params: { how } });
+    expect((await fail("reply")).declared).toEqual({ missing: { id: 1n, small: 2 } });
+    expect((await fail("text")).declared).toBe("Tea");
+    for (const status of [404, 410, 418, 500]) {
+      const result = await fail(String(status));
+      expect([result.status, result.declared]).toEqual([status, undefined]);
+    }
+    expect((await fail("410")).data).toEqual({ error: "No" });
+    const { createClient } = await project.import("src/generated/client.ts");
+    for (const response of [
+      new Response("<h1>Hm</h1>", { status: 404, headers: { "content-type": "text/html" } }),
+      Response.json({ missing: { id: "1", small: 2 } }, { status: 404 }),
+    ]) {
+      const { api } = createClient({ baseUrl: "http://localhost", fetch: async () => response });
+      const result = await api.fail({ params: { how: "reply" } });
+      expect([result.status, result.declared]).toEqual([404, undefined]);
+    }
+  });
+
   test("a result tells its status", async () => {
     const remove = (id) => client.api.api.delete({ params: { id } });
     expect(await remove(1)).toMatchObject({ ok: true, status: 204, data: undefined });
@@ -141,11 +263,14 @@ export const id: bigint = big.ok ? big.data.id : 0n;
 void api.delete({ params: { id: "1" } });
 void api.delete();
 void big.data.id;
+export const sure: string = result.status === 409 && result.declared ? result.declared.holder : "";
+export const only: string | undefined = result.declared?.holder;
+void (result.status === 409 && result.declared.holder);
 `,
     });
     expect(
       project.typeErrors().map((line) => /^src\/use.ts\((\d+)/.exec(line)?.[1] ?? line),
-    ).toEqual(["8", "9", "10", "10"]);
+    ).toEqual(["8", "9", "10", "10", "13"]);
   });
 });
 

@@ -102,6 +102,48 @@ test("any name stays text in its header", async () => {
   );
 });
 
+describe("CSV", () => {
+  async function linesOf(name, rows) {
+    const headers = { "content-type": "application/json" };
+    const init = { method: "POST", headers, body: JSON.stringify(rows) };
+    return (await (await fetch(`${server.url}/files/${name}`, init)).text())
+      .split("\r\n")
+      .slice(0, -1);
+  }
+
+  test.each([
+    ["=1+1", "'=1+1"],
+    ["+15551234", "'+15551234"],
+    ["-1+1", "'-1+1"],
+    ["@A1", "'@A1"],
+    ["\t=1", "'\t=1"],
+    ["\r=1", `"'\r=1"`],
+    ['=T("a,b")', `"'=T(""a,b"")"`],
+    [-1.5, "-1.5"],
+    ["-19.90", "-19.90"],
+    ["a=b", "a=b"],
+  ])("the cell %j is sent as %j", async (cell, sent) => {
+    expect(await linesOf("cells", [{ cell }])).toEqual(["cell", sent]);
+  });
+
+  test("an endpoint can keep its cells exact", async () => {
+    expect(await linesOf("exact", [{ cell: "=1+1", other: 1 }])).toEqual(["cell", "=1+1"]);
+  });
+
+  test("a row of one blank cell is no blank line", async () => {
+    const rows = [{ cell: "" }, { cell: null }, {}, { cell: " " }, { cell: 0 }];
+    expect(await linesOf("exact", rows)).toEqual(["cell", '""', '""', '""', '" "', "0"]);
+  });
+
+  test("additional properties get columns, but a writeOnly one does not", async () => {
+    const rows = [
+      { b: 1, cell: "x", secret: "s" },
+      { "=a": "=2", b: [3] },
+    ];
+    expect(await linesOf("cells", rows)).toEqual(["cell,b,'=a", "x,1,", ",[3],'=2"]);
+  });
+});
+
 describe.each(["node", "fetch"])("through %s", (way) => {
   const ask = (path, headers) =>
     (way === "node" ? fetch : app.fetch)(new Request(`${server.url}/files/${path}`, { headers }));

@@ -71,16 +71,14 @@ export function resultType(
         ? `Extract<${statuses}, ${module.runtimeType("core/reply", "Statuses")}<${hundreds}>>`
         : statuses;
     const isRanged = status === "200" && body !== "none" && mayBeFile(body);
+    const isOwn = OWN_STATUS.test(status) || Number(status) === invalidStatusOf(resource);
+    const refused = isOwn ? `${unionOf([data, error, "undefined"])}, ${data}` : data;
     if (/^[45d]/.test(status)) declared.push(statuses);
     return [
       ...(/^[23d]/.test(status)
         ? [`${own("Success")}<${within("2 | 3")}${isRanged ? " | 206" : ""}, ${data}>`]
         : []),
-      ...(/^[45d]/.test(status)
-        ? [
-            `${own("Refusal")}<${within("4 | 5")}, ${unionOf([data, ...(OWN_STATUS.test(status) || Number(status) === invalidStatusOf(resource) ? [error, "undefined"] : [])])}>`,
-          ]
-        : []),
+      ...(/^[45d]/.test(status) ? [`${own("Refusal")}<${within("4 | 5")}, ${refused}>`] : []),
     ];
   });
   const refusals = [

@@ -3,7 +3,7 @@
 import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
 import type { Module } from "../code/module.ts";
 import { usesOf } from "../../model/guards.ts";
-import { essenceOf, mayBeFile } from "../../model/media.ts";
+import { essenceOf, isJsonType, mayBeFile } from "../../model/media.ts";
 import {
   mainOf,
   type Endpoint,
@@ -14,8 +14,11 @@ import {
 } from "../../model/project.ts";
 import type { Schema } from "../../model/schema.ts";
 import { resolve } from "../../model/usage.ts";
+import type { Json } from "../../spec/tree.ts";
 import { queryStyles } from "../code/query-styles.ts";
 import type { Bigints } from "./bigints.ts";
+import { formBlanks, parameterBlanks } from "./blanks.ts";
+import { outlineOf } from "./outlines.ts";
 
 export interface CallContext {
   readonly resource: Resource;
@@ -39,10 +42,12 @@ function preferred<T extends Pick<Media, "way">>(media: readonly T[]): T[] {
 export function sentMedia(
   { request, requestMedia }: Endpoint,
   { requestFormats }: Resource,
-): Pick<Media, "type" | "way">[] {
+): Media[] {
   if (requestMedia) return preferred(requestMedia);
   return request
-    ? preferred(requestFormats.map((way) => ({ type: way.contentType, way }))).slice(0, 1)
+    ? preferred(
+        requestFormats.map((way) => ({ type: way.contentType, way, schema: request })),
+      ).slice(0, 1)
     : [];
 }
 
@@ -90,17 +95,56 @@ function readerOf(
   const keys = /^[2d]/.test(status) ? (wayThrough(resource.wrapper) ?? []) : [];
   const parser = bigints.parser(schema, keys, module);
   if (keys.length === 0 && !parser) return module.runtime("client/read", "data");
+  const errorParser = status === "default" && keys.length > 0 && bigints.parser(schema, [], module);
   return module.constant(
     "reader",
-    `${module.runtime("client/read", "unwrapped")}(${literal(keys)}, ${parser ?? ""})`,
+    `${module.runtime("client/read", "unwrapped")}(${literal(keys)}, ${[parser, errorParser].filter(Boolean).join(", ")})`,
   );
+}
+
+function keyOf(status: string): string {
+  return /^\d+$/.test(status) ? status : valueKey(status);
+}
+
+/** Whether a wider response with a body would stand in for this error, if the client had no entry for it. */
+function isShadowed({ status }: Response, { responses }: Endpoint): boolean {
+  return responses.some(
+    (other) =>
+      other.body !== "wrapper" &&
+      other.status !== status &&
+      (other.status === "default" || other.status === `${status[0]}XX`),
+  );
+}
+
+function errorsOf(endpoint: Endpoint, { resource, module }: CallContext): string | undefined {
+  const entries = endpoint.responses.flatMap((response) => {
+    if (!/^[45d]/.test(response.status)) return [];
+    const key = keyOf(response.status);
+    const outlines = mediaOf(response, resource).map(({ type, way, schema }) => {
+      const essence = essenceOf(type);
+      return typeof way === "string"
+        ? ([essence, "any"] as const)
+        : ([isJsonType(essence) ? "application/json" : essence, outlineOf(schema)] as const);
+    });
+    if (outlines.length === 0) return isShadowed(response, endpoint) ? [`${key}: false`] : [];
+    const byType = new Map<string, Json>();
+    for (const [type, outline] of outlines) {
+      const other = byType.get(type);
+      byType.set(type, other === undefined ? outline : [other, outline]);
+    }
+    const code = `${module.runtime("client/declared", "declared")}(${literal(Object.fromEntries(byType))})`;
+    return [`${key}: ${module.constant("declared error", code)}`];
+  });
+  return entries.length > 0 ? `errors: ${objectLiteral(entries)}` : undefined;
 }
 
 function readsOf(endpoint: Endpoint, calling: CallContext): string {
   const { resource, module } = calling;
   const entries = endpoint.responses.flatMap((response) => {
     const { status, body } = response;
-    if (body === "wrapper") return [];
+    const shadowed = isShadowed(response, endpoint);
+    if (body === "wrapper")
+      return shadowed ? [`${keyOf(status)}: ${module.runtime("client/read", "data")}`] : [];
     const readers = mediaOf(response, resource).map(
       (media) => [essenceOf(media.type), readerOf(media, response, endpoint, calling)] as const,
     );
@@ -113,6 +157,7 @@ function readsOf(endpoint: Endpoint, calling: CallContext): string {
     // That is how an error is read anyway.
     if (
       /^[45]/.test(status) &&
+      !shadowed &&
       readers.length === 1 &&
       isJsonWay(mediaOf(response, resource)[0] ?? { way: "text" }) &&
       /^data\d*$/.test(reader)
@@ -123,7 +168,7 @@ function readsOf(endpoint: Endpoint, calling: CallContext): string {
       ...(isFile && status === "200" && !endpoint.responses.some((one) => one.status === "206")
         ? ["206"]
         : []),
-    ].map((key) => `${/^\d+$/.test(key) ? key : valueKey(key)}: ${reader}`);
+    ].map((key) => `${keyOf(key)}: ${reader}`);
   });
   return objectLiteral(entries);
 }
@@ -132,7 +177,7 @@ function sendsOf(endpoint: Endpoint, { resource, module }: CallContext): string 
   const media = sentMedia(endpoint, resource);
   if (media.every(({ type }) => type === "application/json") && media.every(isJsonWay))
     return undefined;
-  const writers = media.map(({ type, way }) => {
+  const writers = media.map(({ type, way, schema }) => {
     const writer =
       typeof way === "string"
         ? module.runtime(
@@ -140,7 +185,11 @@ function sendsOf(endpoint: Endpoint, { resource, module }: CallContext): string 
             way in WRITERS ? WRITERS[way as keyof typeof WRITERS] : "asText",
           )
         : module.runtime("client/request", "asData");
-    return `${stringLiteral(essenceOf(type))}: ${writer}`;
+    const blanks = (way === "urlencoded" || way === "multipart") && formBlanks(schema);
+    const guarded = blanks
+      ? `${module.runtime("client/blanks", "withoutBlanks")}(${writer}, ${module.constant("blanks", `${literal(blanks)} as const`)})`
+      : writer;
+    return `${stringLiteral(essenceOf(type))}: ${guarded}`;
   });
   return `sends: ${objectLiteral(writers)}`;
 }
@@ -156,13 +205,17 @@ export function shapeOf(endpoint: Endpoint, calling: CallContext): string {
       .map(({ guard }) => guard.name),
   );
   const styles = queryStyles(endpoint);
+  const blanks = parameterBlanks(endpoint);
   return objectLiteral([
     `method: "${endpoint.method}"`,
     `path: ${stringLiteral(endpoint.path)}`,
     styles && `styles: ${literal(styles)}`,
     guards.size > 0 && `guards: ${calling.module.constant("guards", literal([...guards]))}`,
+    blanks &&
+      `check: ${calling.module.constant("check", `${calling.module.runtime("client/blanks", "refuseBlanks")}(${literal(blanks)})`)}`,
     sendsOf(endpoint, calling),
     first && second && `accept: ${stringLiteral(essenceOf(first.type))}`,
     !endpoint.raw && `reads: ${readsOf(endpoint, calling)}`,
+    errorsOf(endpoint, calling),
   ]);
 }

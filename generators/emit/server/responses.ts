@@ -1,7 +1,7 @@
 import type { Mode } from "../code/validators/value-code.ts";
 import { rootStep } from "../code/validators/values.ts";
 import { literal, objectLiteral, stringLiteral, valueKey } from "../code/escape.ts";
-import { columnsOf, essenceOf, mayBeFile } from "../../model/media.ts";
+import { columnsOf, essenceOf, hasOpenRows, mayBeFile } from "../../model/media.ts";
 import {
   isInEveryMode,
   isInSomeMode,
@@ -52,7 +52,7 @@ function headerOf(type: string): string {
 function serializerFor(
   { type, way, schema: body }: Media,
   hint: string,
-  { events = [] }: Endpoint,
+  { events = [], escapesFormulas }: Endpoint,
   context: ResourceContext,
 ): string {
   const { module, styles, resource } = context;
@@ -88,7 +88,12 @@ function serializerFor(
     );
   const encode =
     way === "csv"
-      ? call("serialization/csv", "csvOf", literal(columnsOf(body)))
+      ? call(
+          "serialization/csv",
+          "csvOf",
+          literal(columnsOf(body)),
+          objectLiteral([hasOpenRows(body) && "open: true", `escapeFormulas: ${escapesFormulas}`]),
+        )
       : module.runtime("serialization/encoded", "plainText");
   return call("serialization/encoded", "unwrapped", headerOf(type), encode, steps(false));
 }

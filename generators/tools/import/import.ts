@@ -182,6 +182,7 @@ export async function importDocument(
     return [key, (name ?? description) === undefined ? own : { path: own, name, description }];
   });
   const config: Spec = {
+    spec_version: 2,
     resources: Object.fromEntries(mounts) as Spec,
     // OpenAPI means exact JSON types.
     coerce: false,

@@ -40,6 +40,13 @@ const CASES = {
     ["1234567890123456789", no("number")],
     ["1e21", ok(1e21)],
   ],
+  anything: [
+    "any",
+    ["[9007199254740993]", ok([9007199254740993n])],
+    ["1152921504606846976", ok(2n ** 60n)],
+    ["100000000000000000000", ok(1e20)],
+    ["9".repeat(400), no("number")],
+  ],
   nullable: ["{ type: number, nullable: true }", ["0", ok(0)], ["null", ok(null)]],
   bigint: [
     "{ type: integer, bigint: true, maximum: 9223372036854775807 }",

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import { beforeAll, describe, expect, test } from "vitest";
 import { schemaApp } from "../../support/schemas.ts";
 
@@ -21,6 +22,8 @@ const schemas = {
     "{ type: object, properties: { toString: { type: string, required: false }, constructor: { type: string, required: false } } }",
   open: "{ extends: user, additionalProperties: any }",
   any: "any",
+  free: "{ type: object }",
+  counts: "{ type: object, additionalProperties: integer }",
   either:
     "{ oneOf: [{ type: object, strict: true, properties: { a: integer } }, { type: object, strict: true, properties: { b: string } }, boolean] }",
   pet: "{ discriminator: kind, oneOf: [{ type: object, properties: { kind: { const: cat }, lives: integer } }, { type: object, properties: { kind: { const: dog } } }] }",
@@ -34,6 +37,32 @@ class Row {
     return "got";
   }
 }
+
+class Hidden {
+  #id = 1;
+  get id() {
+    return this.#id;
+  }
+}
+
+/** None of these lists its data under its keys. */
+const OPAQUE = [
+  new Map([["a", 1]]),
+  Object.assign(new Error("No"), { code: 1 }),
+  /a/,
+  new URLSearchParams("a=1"),
+  new Headers({ a: "1" }),
+  new FormData(),
+  new Blob(["a"]),
+  new ArrayBuffer(1),
+  new WeakSet(),
+  Object(1),
+  Object("a"),
+  [1].values(),
+  (async function* () {})(),
+  Readable.from([]),
+  new Hidden(),
+];
 
 const guest = '{"id":1,"name":"n","role":"guest"}';
 
@@ -101,6 +130,12 @@ const RIGHT = [
     () => ({ a: new Date(0), b: undefined, c: 2n ** 64n }),
     '{"a":"1970-01-01T00:00:00.000Z","c":18446744073709551616}',
   ],
+  [
+    "any takes an instance's fields, or its toJSON",
+    "any",
+    () => [new Row(), new (class {})(), Object.create(null), new URL("http://localhost/")],
+    '[{"id":1},{},{},"http://localhost/"]',
+  ],
 ];
 
 /** With checks, the fault that is logged; without, what is sent, if anything is. */
@@ -138,6 +173,15 @@ describe.each([true, false])("with inhale_response: %s", (checks) => {
       checks || unchecked === undefined ? { fault } : { text: unchecked },
     );
   });
+
+  test.each(OPAQUE.map((value) => [Object.prototype.toString.call(value), value]))(
+    "%s is not sent as an empty object",
+    async (_, value) => {
+      expect(await app.give("any", { a: [value] })).toEqual({ fault: "object[a]->array[0]->any" });
+      expect(await app.give("free", value)).toHaveProperty("fault");
+      expect(await app.give("counts", value)).toHaveProperty("fault");
+    },
+  );
 
   test("the returned object is not changed", async () => {
     const cached = { id: "1", name: "n", secret: "s" };

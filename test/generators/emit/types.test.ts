@@ -13,7 +13,16 @@ schemas:
       role: { enum: [guest, admin], default: guest }
       since: { type: string, format: date-time, required: false }
       toString: { type: string, required: false }
+  tally:
+    type: object
+    additionalProperties: integer
+    properties:
+      tags: { type: array, items: string }
+      meta: { type: object, required: false, properties: { by: { type: object, properties: { at: boolean }, additionalProperties: boolean } }, additionalProperties: integer }
+      valueOf: { type: integer, required: false }
+      pin: { type: boolean, writeOnly: true }
 endpoints:
+  tally: { route: PUT /tally, request: tally, response: tally }
   user:
     route: POST /:id
     parameters:
@@ -29,6 +38,12 @@ endpoints:
 `;
 
 const RIGHT = [
+  ["tally", "({ body }) => body"],
+  ["tally", "({ body }) => ({ tags: body.tags, meta: { by: { at: true }, n: 1 }, other: 2 })"],
+  [
+    "tally",
+    "({ body: { other } }) => ({ tags: [], more: typeof other === 'object' || typeof other === 'boolean' ? 0 : other })",
+  ],
   [
     "user",
     "({ params, query, body }) => ({ id: Number(params.id + 1n) + query.page, role: body.role, since: new Date() })",
@@ -43,6 +58,8 @@ const RIGHT = [
 ];
 
 const WRONG = [
+  ["tally", "() => ({ tags: [], other: null })"],
+  ["tally", "() => ({ tags: [], meta: { by: { at: true }, n: 'text' } })"],
   ["user", "() => ({})"],
   ["user", "() => ({ id: '1' })"],
   ["user", "() => ({ id: 1, role: 'root' })"],

@@ -1,6 +1,7 @@
 import { docComment, literal, typeKey } from "../escape.ts";
 import type { Module } from "../module.ts";
 import { toJson } from "../../../../runtime/validation/json-text.ts";
+import { pascalCase } from "../../../model/casing.ts";
 import type {
   ArraySchema,
   NamedSchema,
@@ -124,14 +125,20 @@ export class TypeWriter {
     return this.gives ? !isRequired(schema) : !isPresent(schema);
   }
 
-  private field({ name, schema }: Property): string {
+  /** The types that reading a field may give. */
+  private fieldMembers({ name, schema }: Property): string[] {
+    if (!this.isOptional(schema)) return this.members(schema);
+    const inherited =
+      this.gives && name in Object.prototype
+        ? [this.module.runtimeType("core/reply", "Inherited")]
+        : [];
+    return [...this.members(schema), "undefined", ...inherited];
+  }
+
+  private field(property: Property, types = this.fieldMembers(property)): string {
+    const { name, schema } = property;
     const optional = this.isOptional(schema);
-    const members = this.members(schema);
-    if (optional && this.gives) {
-      members.push("undefined");
-      if (name in Object.prototype)
-        members.push(this.module.runtimeType("core/reply", "Inherited"));
-    }
+    const members = optional && !this.gives ? types.filter((type) => type !== "undefined") : types;
     return `${this.compact ? "" : docOf(schema)}${typeKey(name)}${optional ? "?" : ""}: ${unionOf(members)};\n`;
   }
 
@@ -217,18 +224,24 @@ export class TypeWriter {
     }
     if (rest === undefined)
       return properties.length > 0 ? this.fields(properties) : "Record<string, never>";
-    // An index signature must cover the declared fields too.
-    const declared = properties.flatMap(({ schema: field }) =>
-      alternativesOf(field).some(({ kind }) => kind === "object" || kind === "array") &&
-      field.kind !== "reference"
-        ? ["unknown"]
-        : [...this.members(field), ...(this.isOptional(field) ? ["undefined"] : [])],
-    );
-    const inherits = properties.some(({ name }) => name in Object.prototype);
-    return this.fields(
-      properties,
-      `[key: string]: ${inherits ? "unknown" : unionOf([rest, ...declared])};\n`,
-    );
+    return this.dictionary(schema, rest);
+  }
+
+  /** TypeScript holds the declared fields to an index signature too, so it has their types as well. */
+  private dictionary(schema: ObjectSchema, rest: string): string {
+    const shown = propertiesIn(schema, viewOf(this.holder));
+    if (rest === "unknown") return this.fields(shown, "[key: string]: unknown;\n");
+    // Each type is written twice, and a name keeps that from doubling at each level.
+    const named = (type: string, hint: string): string =>
+      type.includes("{") ? this.module.alias(pascalCase(`${hint} field`), type) : type;
+    const typesOf = (field: Property): string[] =>
+      this.fieldMembers(field).map((type) => named(type, field.name));
+    const declared = new Map(shown.map((field) => [field, typesOf(field)]));
+    // A value may be given with the fields of the other view, which are dropped.
+    const dropped = this.gives ? schema.properties.filter((field) => !declared.has(field)) : [];
+    const index = unionOf([rest, ...[...declared.values()].flat(), ...dropped.flatMap(typesOf)]);
+    const lines = [...declared].map(([field, types]) => this.field(field, types));
+    return this.fields([], `${lines.join("")}[key: string]: ${index};\n`);
   }
 }
 

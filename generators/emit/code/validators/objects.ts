@@ -60,6 +60,13 @@ function undeclaredLines(
   ];
 }
 
+/** A dictionary is read by its keys alone, so an object that lists none of its data would go out empty. */
+function opaqueLines({ properties, rest }: ObjectSchema, body: FunctionBody): string[] {
+  if (!rest || properties.length > 0 || body.view === "input") return [];
+  const isOpaque = body.module.runtime("validation/objects", "isOpaque");
+  return [`if (${isOpaque}(input)) check.fail(key, "object");`];
+}
+
 /** Keys are counted as they cross the wire: before input is filtered, and after output is. */
 function countLines(schema: ObjectSchema, site: ValueSource, body: FunctionBody): string[] {
   const constraints = body.mode === "filter" ? [] : countConstraints(schema);
@@ -95,6 +102,7 @@ export function objectLines(
     ...undeclaredLines(schema, site, body),
     "check.leave();",
     ...(body.mode === "copy" && isClosed(schema) ? ["check.notes?.noteClosed(result);"] : []),
+    ...opaqueLines(schema, body),
     ...countLines(schema, site, body),
     ...checkLines(schema, [], "result", site, body),
   ];
