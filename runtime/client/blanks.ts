@@ -9,6 +9,8 @@ export interface Blanks {
   /** A list or an object for which nothing would be written. */
   readonly empty?: true;
   readonly nullItem?: true;
+  /** For items that nest. Default: every blank is refused. */
+  readonly items?: Blanks;
   /** `all` refuses every blank below. */
   readonly fields?: Readonly<Record<string, Blanks>> | "all";
 }
@@ -32,6 +34,8 @@ function refuse(value: unknown, blanks: Blanks, place: string, isForm: boolean):
     throw new TypeError(`${place} cannot be sent as ${value === null ? "null" : "empty"}`);
   if (blanks.nullItem && Array.isArray(value) && value.includes(null))
     throw new TypeError(`An item of ${place} cannot be sent as null`);
+  if (!isForm && Array.isArray(value) && value.some(nests))
+    value.forEach((item, at) => refuse(item, blanks.items ?? ALL, `${place}.${at}`, false));
   if (!isForm && isObject(value)) refuseFields(value, blanks.fields, place, false);
 }
 

@@ -63,6 +63,8 @@ export function pairsOf(key: string, value: unknown, style: QueryStyle | undefin
     const texts = style === "," ? items : itemsOf(key, items, decodeURIComponent(style));
     return [`${key}=${texts.map(encoded).join(style)}`];
   }
+  if (style && Array.isArray(value) && value.some((item) => isNested(item) || Array.isArray(item)))
+    return value.flatMap((item, at) => pairsOf(`${key}%5B${at}%5D`, item, style));
   if (!isNested(value)) return [value].flat().map((item) => `${key}=${encoded(item)}`);
   return givenIn(value).flatMap(([name, field]) =>
     pairsOf(style ? `${key}%5B${encoded(name)}%5D` : encoded(name), field, style),

@@ -1,5 +1,5 @@
 import type { Check, Key } from "./check.ts";
-import { asWritten } from "./long-integers.ts";
+import { asWritten } from "./json-text.ts";
 import { hasToJson, isGenerator, isObject, isOpaque, type Fields } from "./objects.ts";
 
 /** Copies a value that has no schema, and refuses what JSON could only carry by changing it. */

@@ -39,3 +39,8 @@ export function toJson(value: unknown): string {
     return withBigints(value);
   }
 }
+
+/** A number as long as JSON writes that with the same digits. */
+export function asWritten(value: bigint): number | bigint {
+  return String(Number(value)) === String(value) ? Number(value) : value;
+}

@@ -1,3 +1,4 @@
+import { asWritten } from "./json-text.ts";
 import { define, isObject } from "./objects.ts";
 
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
@@ -28,11 +29,6 @@ function restore(value: unknown, quoted: unknown, exact: (integer: bigint) => un
 /** `value` is what `JSON.parse` has made of `json`. Each integer that it rounded becomes a `bigint`. */
 export function exactIn(value: unknown, json: string): unknown {
   return restore(value, JSON.parse(withIntegersQuoted(json)), (integer) => integer);
-}
-
-/** A number as long as JSON writes that with the same digits. */
-export function asWritten(value: bigint): number | bigint {
-  return String(Number(value)) === String(value) ? Number(value) : value;
 }
 
 /** As `JSON.parse`, but an integer whose digits a number would change is a `bigint`. */

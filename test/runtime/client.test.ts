@@ -2,7 +2,7 @@ import { pino } from "pino";
 import { beforeAll, describe, expect, test, vi } from "vitest";
 import { media } from "../support/media.ts";
 import { production, SECRET } from "../support/production.ts";
-import { api, fixture } from "../support/project.ts";
+import { api, fixture, handlerFile } from "../support/project.ts";
 import { eventually, start } from "../support/server.ts";
 
 async function testClientOf(project, options = {}) {
@@ -22,7 +22,11 @@ describe("parameters and types", () => {
   beforeAll(async () => {
     project = await api({
       config: {
-        resources: { api: "/", "admin/users": "/admin/users" },
+        resources: {
+          api: "/",
+          "admin/users": "/admin/users",
+          wrapped: { path: "/wrapped", wrapper: "WithStatus" },
+        },
         csv: { escape_formulas: true },
       },
       spec: `
@@ -80,7 +84,7 @@ endpoints:
         commas: { extends: ids, explode: false, required: false }
         pipes: { extends: ids, style: pipeDelimited, required: false }
         spaces: { extends: ids, style: spaceDelimited, required: false }
-        deep: { type: object, style: deepObject, required: false, properties: { a: integer, b: string } }
+        deep: { type: object, style: deepObject, required: false, properties: { a: integer, b: string, rows: { type: array, items: tree } } }
         text: { type: string, required: false }
       header: { X-Ids: { extends: ids, required: false } }
       cookie: { taste: { type: string, required: false } }
@@ -104,6 +108,9 @@ endpoints:
         delete: "({ params }) => params.id === 1 ? undefined : reply(409, { holder: 'ann' })",
       },
       files: {
+        "resources/wrapped.yaml":
+          "endpoints: { fail: { route: GET /, response: big, responses: { default: { schema: big } } } }",
+        "src/handlers/wrapped/fail.ts": handlerFile("() => reply(409, { id: 1, small: 2 })"),
         "resources/admin/users.yaml": "endpoints: { list: { route: GET /, response: string } }",
       },
     }).generate();
@@ -118,7 +125,7 @@ endpoints:
         commas: [3, 4],
         pipes: [5, 6],
         spaces: [7, 8],
-        deep: { a: 1, b: "x&y=[z]" },
+        deep: { a: 1, b: "x&y=[z]", rows: [{ ids: [2, 3] }, { ids: [4] }] },
         text: "a+b c&d",
       },
       headers: { "X-Ids": [9, 10] },
@@ -171,6 +178,8 @@ endpoints:
     ["blanks", { query: { tree: below(1, { ids: [] }) } }, "query.tree.below.ids"],
     ["blanks", { query: { tree: below(7, { ids: [] }) } }, "below.below"],
     ["blanks", { headers: { "X-Text": null } }, "headers.X-Text"],
+    ["echo", { query: { deep: { rows: [{}] } } }, "query.deep.rows.0"],
+    ["echo", { query: { deep: { rows: [{ ids: [], below: { ids: [2] } }] } } }, "rows.0.ids"],
     ["needs", { query: { ids: [], text: "a" } }, "query.ids"],
     ["needs", { query: { ids: [1], text: null } }, "query.text"],
     ["form", { body: { ids: [] }, contentType: "multipart/form-data" }, "body.ids"],
@@ -205,6 +214,7 @@ endpoints:
   test("only an error with the declared body has `declared`", async () => {
     const fail = (how) => client.api.api.fail({ params: { how } });
     expect((await fail("reply")).declared).toEqual({ missing: { id: 1n, small: 2 } });
+    expect((await client.api.wrapped.fail()).declared).toEqual({ id: 1n, small: 2 });
     expect((await fail("text")).declared).toBe("Tea");
     for (const status of [404, 410, 418, 500]) {
       const result = await fail(String(status));

@@ -1,5 +1,6 @@
 // Tells a client which `null`s and empty lists would not arrive if it wrote them as text.
 
+import { has } from "../../model/media.ts";
 import { CONTEXT_KEYS, LOCATIONS, type Endpoint } from "../../model/project.ts";
 import type { Property, Schema } from "../../model/schema.ts";
 import {
@@ -65,8 +66,22 @@ function blanksOf(
       !carriesEmpty && schemas.some((one) => mayBeEmpty(one) && isMissed(one, /^(?:\[\]|\{\})$/)),
     ],
     ["nullItem", schemas.flatMap(alternativesOf).some(mayHoldNull)],
+    ["items", levels === undefined ? undefined : itemBlanks(schemas, levels)],
     ["fields", below],
   ]);
+}
+
+/** An item that nests is written under its index, so it cannot be left out. */
+function itemBlanks(schemas: readonly Schema[], levels: number): JsonObject | undefined {
+  const items = schemas
+    .flatMap(alternativesOf)
+    .flatMap((one) =>
+      one.kind === "array" && has(one.items, "object", "array") ? [one.items] : [],
+    );
+  if (items.length === 0) return undefined;
+  const below =
+    levels > 0 ? blanksOf(items, { carriesEmpty: false, levels: levels - 1 }) : { fields: "all" };
+  return { ...below, null: true, empty: true };
 }
 
 function byName(fields: readonly Property[], writing: Writing): JsonObject | undefined {
