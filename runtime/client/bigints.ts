@@ -1,6 +1,6 @@
 // JSON does not tell a `bigint` from a number, and `JSON.parse` rounds it.
 
-import { parseExact } from "../validation/long-integers.ts";
+import { parseExact } from "../validation/json-text.ts";
 import { define, isObject } from "../validation/objects.ts";
 import type { Parse } from "./read.ts";
 

@@ -1,5 +1,5 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { parseExact } from "../validation/long-integers.ts";
+import { parseExact } from "../validation/json-text.ts";
 import { chunksOf } from "./lines.ts";
 import { messageIn, type Parse } from "./read.ts";
 import type { Reader } from "./shape.ts";

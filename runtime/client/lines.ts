@@ -1,4 +1,4 @@
-import { parseExact } from "../validation/long-integers.ts";
+import { parseExact } from "../validation/json-text.ts";
 import type { Parse } from "./read.ts";
 import type { Reader } from "./shape.ts";
 

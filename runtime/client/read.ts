@@ -1,4 +1,4 @@
-import { parseExact } from "../validation/long-integers.ts";
+import { parseExact } from "../validation/json-text.ts";
 import { isObject, own } from "../validation/objects.ts";
 import { essenceOf, formatOf, isJson, type Formats, type Reader } from "./shape.ts";
 
