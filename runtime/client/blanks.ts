@@ -9,7 +9,7 @@ export interface Blanks {
   /** A list or an object for which nothing would be written. */
   readonly empty?: true;
   readonly nullItem?: true;
-  /** For items that nest. Default: every blank is refused. */
+  /** For items that nest. */
   readonly items?: Blanks;
   /** `all` refuses every blank below. */
   readonly fields?: Readonly<Record<string, Blanks>> | "all";
@@ -34,8 +34,9 @@ function refuse(value: unknown, blanks: Blanks, place: string, isForm: boolean):
     throw new TypeError(`${place} cannot be sent as ${value === null ? "null" : "empty"}`);
   if (blanks.nullItem && Array.isArray(value) && value.includes(null))
     throw new TypeError(`An item of ${place} cannot be sent as null`);
-  if (!isForm && Array.isArray(value) && value.some(nests))
-    value.forEach((item, at) => refuse(item, blanks.items ?? ALL, `${place}.${at}`, false));
+  const items = blanks.fields === "all" ? ALL : blanks.items;
+  if (items && Array.isArray(value))
+    value.forEach((item, at) => refuse(item, items, `${place}.${at}`, false));
   if (!isForm && isObject(value)) refuseFields(value, blanks.fields, place, false);
 }
 

@@ -47,6 +47,7 @@ endpoints:
         commas: { extends: ids, explode: false, default: [1] }
         text: { type: string, nullable: true, default: a }
         maybe: { type: array, items: { type: string, nullable: true }, nullable: true, required: false }
+        json: { type: array, items: any, style: json, nullable: true, default: [1] }
         tree: { type: tree, style: deepObject, required: false }
         range: { type: object, style: deepObject, default: { min: 1 }, properties: { min: { type: integer, required: false } } }
       header: { X-Text: { type: string, nullable: true, default: a } }
@@ -174,6 +175,7 @@ endpoints:
     ["blanks", { query: { ids: [] } }, "query.ids"],
     ["blanks", { query: { text: null } }, "query.text"],
     ["blanks", { query: { maybe: ["a", null] } }, "query.maybe"],
+    ["blanks", { query: { json: null } }, "query.json"],
     ["blanks", { query: { range: {} } }, "query.range"],
     ["blanks", { query: { tree: below(1, { ids: [] }) } }, "query.tree.below.ids"],
     ["blanks", { query: { tree: below(7, { ids: [] }) } }, "below.below"],
@@ -195,8 +197,17 @@ endpoints:
   });
 
   test("a blank that can arrive does, and an optional one is left out", async () => {
-    const { data } = await client.api.api.blanks({ query: { none: [], commas: [], maybe: null } });
-    expect(data.query).toEqual({ ids: [1], none: [], commas: [], text: "a", range: { min: 1 } });
+    const { data } = await client.api.api.blanks({
+      query: { none: [], commas: [], maybe: null, json: [null, {}] },
+    });
+    expect(data.query).toEqual({
+      ids: [1],
+      none: [],
+      commas: [],
+      json: [null, {}],
+      text: "a",
+      range: { min: 1 },
+    });
     const body = { ids: [], none: [], text: null };
     expect((await client.api.api.form({ body })).data).toEqual(body);
   });

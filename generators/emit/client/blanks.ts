@@ -103,6 +103,8 @@ export function parameterBlanks({ parameters }: Endpoint): JsonObject | undefine
       CONTEXT_KEYS[location],
       unlessEmpty(
         parameters[location].map(({ name, schema, style, explode }) => {
+          if (style === "json")
+            return [name, unlessEmpty([["null", takesNull(schema) && isMissed(schema, /^null$/)]])];
           // The server reads a required object whose fields are keys of the query even if there is none.
           const isSpread =
             style !== "deepObject" && resolve(schema).kind === "object" && isRequired(schema);
