@@ -34,6 +34,17 @@ function listed(name: string, value: unknown, encode: (text: string) => string =
   return itemsOf(name, value, ",").map(encode).join(",");
 }
 
+/** The given fields, with those of `names` as JSON text. A header can hold only ASCII of that. */
+function withJson(fields: object | undefined, names: readonly string[] = []): Map<string, unknown> {
+  const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return new Map(
+    givenIn(fields).map(([name, value]) => [
+      name,
+      names.includes(name) ? toJson(value).replace(/[^ -~]/g, escape) : value,
+    ]),
+  );
+}
+
 /** The parts of a request that a credential may go into. */
 interface Parts {
   readonly header: Map<string, unknown>;
@@ -96,9 +107,9 @@ export async function requestOf(
 ): Promise<Request> {
   shape.check?.(input);
   const parts = {
-    header: new Map(givenIn(input.headers)),
+    header: withJson(input.headers, shape.jsonHeaders),
     query: new Map(givenIn(input.query)),
-    cookie: new Map(givenIn(input.cookies)),
+    cookie: withJson(input.cookies, shape.jsonCookies),
   };
   await addCredentials(parts, shape, api, input.auth, options.auth);
   const written = bodyOf(shape, input, formats);

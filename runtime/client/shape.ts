@@ -26,6 +26,9 @@ export type Scheme =
 
 export interface CallShape extends UrlShape {
   readonly method: string;
+  /** The parameters that have `style: json`. */
+  readonly jsonHeaders?: readonly string[];
+  readonly jsonCookies?: readonly string[];
   readonly guards?: readonly string[];
   /** Throws for parameters that cannot travel. */
   readonly check?: (input: Input) => void;

@@ -64,6 +64,28 @@ endpoints:
         text: { type: string, nullable: true, default: a }
         grid: { type: array, items: ids, required: false }
     response: any
+  styled:
+    route: POST /styled
+    handler: free
+    request_content_type: [application/x-www-form-urlencoded, multipart/form-data]
+    request_encoding: { words: { explode: false }, pair: { explode: false }, spread: { explode: true }, json: { style: json }, piped: { style: pipeDelimited } }
+    request:
+      type: object
+      properties:
+        plain: string
+        words: { type: array, items: string }
+        pair: { type: object, properties: { a: integer, b: string } }
+        spread: { type: object, properties: { c: integer } }
+        json: { type: array, items: string }
+        piped: ids
+    response: any
+  jsonText:
+    route: GET /json
+    handler: echo
+    parameters:
+      header: { X-List: { type: array, items: string, style: json } }
+      cookie: { pair: { type: object, properties: { a: string }, style: json } }
+    response: any
   needs:
     route: GET /needs
     handler: echo
@@ -221,6 +243,24 @@ endpoints:
       }
     },
   );
+
+  test("the fields of a form arrive in each style", async () => {
+    const body = {
+      ...{ plain: "a b", words: ["a&b", "ü"], pair: { a: 1, b: "x y" } },
+      ...{ spread: { c: 2 }, json: ["a,b", ""], piped: [1, 2] },
+    };
+    const withComma = { ...body, words: ["a,b", "c"] };
+    const send = async (contentType, own) =>
+      (await client.api.api.styled({ body: own, contentType })).data;
+    expect(await send("application/x-www-form-urlencoded", withComma)).toEqual(withComma);
+    expect(await send("multipart/form-data", body)).toEqual(body);
+    await expect(send("multipart/form-data", withComma)).rejects.toThrow('words cannot hold ","');
+  });
+
+  test("JSON arrives in a header and a cookie", async () => {
+    const input = { headers: { "X-List": ["a, b", "日本😀"] }, cookies: { pair: { a: "x;ü" } } };
+    expect((await client.api.api.jsonText(input)).data).toMatchObject(input);
+  });
 
   test("only an error with the declared body has `declared`", async () => {
     const fail = (how) => client.api.api.fail({ params: { how } });

@@ -8,6 +8,7 @@ import {
   mainOf,
   type Endpoint,
   type Media,
+  type Parameter,
   type Resource,
   type Response,
   type Wrapper,
@@ -15,7 +16,7 @@ import {
 import type { Schema } from "../../model/schema.ts";
 import { resolve } from "../../model/usage.ts";
 import type { Json } from "../../spec/tree.ts";
-import { queryStyles } from "../code/query-styles.ts";
+import { formStyles, queryStyles } from "../code/query-styles.ts";
 import type { Bigints } from "./bigints.ts";
 import { formBlanks, parameterBlanks } from "./blanks.ts";
 import { outlineOf } from "./outlines.ts";
@@ -178,20 +179,30 @@ function sendsOf(endpoint: Endpoint, { resource, module }: CallContext): string 
   if (media.every(({ type }) => type === "application/json") && media.every(isJsonWay))
     return undefined;
   const writers = media.map(({ type, way, schema }) => {
-    const writer =
+    const plain =
       typeof way === "string"
         ? module.runtime(
             "client/forms",
             way in WRITERS ? WRITERS[way as keyof typeof WRITERS] : "asText",
           )
         : module.runtime("client/request", "asData");
-    const blanks = (way === "urlencoded" || way === "multipart") && formBlanks(schema);
+    const isForm = way === "urlencoded" || way === "multipart";
+    const styles = isForm && formStyles(endpoint);
+    const writer = styles
+      ? `${module.runtime("client/form-styles", "withStyles")}(${plain}, ${literal(styles)})`
+      : plain;
+    const blanks = isForm && formBlanks(schema);
     const guarded = blanks
       ? `${module.runtime("client/blanks", "withoutBlanks")}(${writer}, ${module.constant("blanks", `${literal(blanks)} as const`)})`
       : writer;
     return `${stringLiteral(essenceOf(type))}: ${guarded}`;
   });
   return `sends: ${objectLiteral(writers)}`;
+}
+
+function jsonNames(key: string, parameters: readonly Parameter[]): string | undefined {
+  const names = parameters.filter(({ style }) => style === "json").map(({ name }) => name);
+  return names.length > 0 ? `${key}: ${literal(names)}` : undefined;
 }
 
 /** The `CallShape` of an endpoint. */
@@ -210,6 +221,8 @@ export function shapeOf(endpoint: Endpoint, calling: CallContext): string {
     `method: "${endpoint.method}"`,
     `path: ${stringLiteral(endpoint.path)}`,
     styles && `styles: ${literal(styles)}`,
+    jsonNames("jsonHeaders", endpoint.parameters.header),
+    jsonNames("jsonCookies", endpoint.parameters.cookie),
     guards.size > 0 && `guards: ${calling.module.constant("guards", literal([...guards]))}`,
     blanks &&
       `check: ${calling.module.constant("check", `${calling.module.runtime("client/blanks", "refuseBlanks")}(${literal(blanks)})`)}`,

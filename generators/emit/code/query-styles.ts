@@ -21,3 +21,14 @@ export function queryStyles({ parameters }: Endpoint): JsonObject | undefined {
   ];
   return special.length > 0 ? Object.fromEntries(special) : undefined;
 }
+
+/** The same for the fields of a form. Whelk reads a `deepObject` as JSON text too. */
+export function formStyles({ requestEncoding }: Endpoint): JsonObject | undefined {
+  const special = [...requestEncoding]
+    .filter(([, { style }]) => style !== "deepObject")
+    .map(([name, { style, explode }]) => [
+      name,
+      explode && style !== "json" ? "spread" : DELIMITERS[style],
+    ]);
+  return special.length > 0 ? (Object.fromEntries(special) as JsonObject) : undefined;
+}

@@ -68,6 +68,10 @@ function asOneItem(old: Parameter | undefined, now: Parameter): Parameter {
   return { ...now, schema: { ...list.items, required: isRequired(now.schema), default: null } };
 }
 
+function hasCsv({ responses }: Endpoint): boolean {
+  return responses.some(({ media = [] }) => media.some(({ way }) => way === "csv"));
+}
+
 function wayOf(encoding: Encoding | undefined): string {
   if (!encoding) return "the default";
   const { style, explode } = encoding;
@@ -144,6 +148,17 @@ class EndpointComparison {
     // A document has no names but its ids.
     if (this.basis === "specs" && old.key !== now.key)
       this.add(false, "", `its name is now ${now.key}, not ${old.key}`, "", "clients");
+    if (
+      this.basis === "specs" &&
+      hasCsv(old) &&
+      hasCsv(now) &&
+      old.escapesFormulas !== now.escapesFormulas
+    )
+      this.add(
+        true,
+        "",
+        `its CSV cells ${now.escapesFormulas ? "now" : "no longer"} have formulas escaped`,
+      );
     if (old.raw !== now.raw)
       this.add(true, "", now.raw ? "is now a raw route" : "is no longer a raw route");
   }

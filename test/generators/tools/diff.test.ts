@@ -173,6 +173,7 @@ function specOf(side) {
       ? "fresh: { route: GET /fresh, response: string }"
       : "gone: { route: GET /gone, response: string }",
     `csv: { route: GET /csv, response_content_type: text/csv, response: { type: array, items: ${object(side ? "b: string, a: string" : "a: string, b: string")} } }`,
+    `cells: { route: GET /cells, csv: { escape_formulas: ${side === 1} }, response_content_type: text/csv, response: { type: array, items: ${object("a: string")} } }`,
     `same: { route: "POST /same/:${side ? "b" : "a"}", parameters: { path: { ${side ? "b" : "a"}: integer } }, description: Text ${side}, request: named${side}, response: named${side} }`,
   ];
   return `schemas:
@@ -241,7 +242,7 @@ test.each(Object.entries(ENDPOINTS))("an endpoint's change: %s", (name, [, , bre
 });
 
 test("routes, wrappers and mere names", () => {
-  expect(breaks("GET /csv")).toBe(true);
+  expect(["GET /csv", "GET /cells"].map(breaks)).toEqual([true, true]);
   expect(["GET /gone", "GET /fresh", "GET /wrapped"].map(breaks)).toEqual([true, false, true]);
   expect(changesTo("POST /same/{b}")).toEqual([]);
   expect(changesTo("POST /recursive").map(({ part, field }) => [part, field])).toEqual([
