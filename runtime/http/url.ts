@@ -26,7 +26,9 @@ export type UrlsOf<Requests> = <Name extends keyof Requests>(
     : [parts: PartsOf<Requests[Name]>]
 ) => string;
 
+/** A field that is `null` is left out before this, so only an item of a list can be. */
 export function textOf(value: unknown): string {
+  if (value === null) throw new TypeError("An item of a list cannot be sent as null");
   return value instanceof Date ? value.toISOString() : String(value);
 }
 
@@ -59,6 +61,8 @@ export function pairsOf(key: string, value: unknown, style: QueryStyle | undefin
   if (style === "json") return [`${key}=${encoded(toJson(value))}`];
   if (style !== undefined && style !== "deep") {
     const items = isNested(value) ? givenIn(value).flat() : [value].flat();
+    if (Array.isArray(value) && value.length === 1 && value[0] === "")
+      throw new TypeError(`${key} cannot be sent as one empty item, which reads as an empty list`);
     // Only a comma differs from its escaped form.
     const texts = style === "," ? items : itemsOf(key, items, decodeURIComponent(style));
     return [`${key}=${texts.map(encoded).join(style)}`];

@@ -257,6 +257,12 @@ endpoints:
     await expect(send("multipart/form-data", withComma)).rejects.toThrow('words cannot hold ","');
   });
 
+  test("a list item that text cannot carry is refused, whatever its schema", async () => {
+    const blanks = (query) => client.api.api.blanks({ query });
+    await expect(blanks({ ids: [null] })).rejects.toThrow("cannot be sent as null");
+    await expect(blanks({ commas: [""] })).rejects.toThrow("one empty item");
+  });
+
   test("JSON arrives in a header and a cookie", async () => {
     const input = { headers: { "X-List": ["a, b", "日本😀"] }, cookies: { pair: { a: "x;ü" } } };
     expect((await client.api.api.jsonText(input)).data).toMatchObject(input);

@@ -194,7 +194,9 @@ export class Prover {
     if (!wide.properties.every(isKept)) return false;
     const others = [...sent.values(), ...(narrow.rest ? [narrow.rest] : [])];
     const isLimited = isClosed(wide) || (rest !== undefined && !takesAnything(rest));
-    if (context.mayHold() && (isLimited || wide.minProperties !== undefined)) return false;
+    const hides = wide.properties.some(({ schema }) => !isInView(schema, "output"));
+    // Another member may add a field, or take one away.
+    if (context.mayHold() && (isLimited || hides || wide.minProperties !== undefined)) return false;
     if (wide.strict) return others.length === 0;
     return !rest || others.every((schema) => this.takes(rest, schema, context));
   }

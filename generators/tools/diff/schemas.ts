@@ -102,6 +102,10 @@ function describe(schema: Schema): string {
       ? schema.properties.find((field) => valuesOf(resolve(field.schema))?.length === 1)
       : undefined;
   if (tag) return `an object whose ${tag.name} is ${toJson(valuesOf(resolve(tag.schema))?.[0])}`;
+  const names = schema.kind === "object" ? schema.properties.map(({ name }) => name) : [];
+  if (names.length > 0)
+    return `an object with ${names.slice(0, 4).join(", ")}${names.length > 4 ? " and more" : ""}`;
+  if (schema.kind === "array") return `an array of ${resolve(schema.items).kind} items`;
   return schema.kind === "any" ? "any value" : `any ${schema.kind}`;
 }
 
