@@ -28,8 +28,9 @@ export type UrlsOf<Requests> = <Name extends keyof Requests>(
 
 /** A field that is `null` is left out before this, so only an item of a list can be. */
 export function textOf(value: unknown): string {
+  const text = value instanceof Date ? value.toISOString() : String(value);
   if (value === null) throw new TypeError("An item of a list cannot be sent as null");
-  return value instanceof Date ? value.toISOString() : String(value);
+  return text;
 }
 
 function encoded(value: unknown): string {
