@@ -6,13 +6,17 @@ import type { EndpointSpec } from "../spec/resource-keys.ts";
 import { placeOf } from "../spec/tree.ts";
 import type { Endpoint } from "./project.ts";
 
+export function sendsCsv({ responses }: Pick<Endpoint, "responses">): boolean {
+  return responses.some(({ media }) => media?.some(({ way }) => way === "csv"));
+}
+
 export function escapesFormulas(
   spec: EndpointSpec,
   { at, responses }: Pick<Endpoint, "at" | "responses">,
   config: Config,
   problems: Problems,
 ): boolean {
-  if (!responses.some(({ media }) => media?.some(({ way }) => way === "csv"))) {
+  if (!sendsCsv({ responses })) {
     if (spec.csv)
       problems.add(
         "misplaced-key",

@@ -7,8 +7,10 @@ import type { ObjectSchema, ResolvedSchema, Schema, View } from "./schema.ts";
 import {
   alternativesOf,
   defaultOf,
+  isInView,
   isRequired,
   propertiesIn,
+  propertyOf,
   resolve,
   takesNull,
   valuesOf,
@@ -43,11 +45,11 @@ function needsRefusedField(
 ): boolean {
   return propertiesIn(one, view).some(({ name, schema }) => {
     if (!isRequired(schema)) return false;
-    if (!other.properties.some((property) => property.name === name))
-      return view === "input" && other.strict === true;
-    const twin = propertiesIn(other, view).find((property) => property.name === name)?.schema;
+    const twin = propertyOf(other, name)?.schema;
+    if (!twin) return view === "input" && other.strict === true;
+    if (!isInView(twin, view)) return false;
     // `null` asks for a default.
-    if (!twin || (takesNull(schema) && defaultOf(twin) !== undefined)) return false;
+    if (takesNull(schema) && defaultOf(twin) !== undefined) return false;
     return areDisjoint(schema, twin, view, depth + 1);
   });
 }

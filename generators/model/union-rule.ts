@@ -5,7 +5,14 @@ import type { HiddenRow } from "../../runtime/validation/hidden-fields.ts";
 import { areDisjoint } from "./disjoint.ts";
 import { PairVerdicts } from "./schema-pairs.ts";
 import type { ObjectSchema, ResolvedSchema, Schema, UnionSchema, View } from "./schema.ts";
-import { alternativesOf, childrenOf, isInView, propertiesIn, resolve } from "./usage.ts";
+import {
+  alternativesOf,
+  childrenOf,
+  isInView,
+  propertiesIn,
+  propertyOf,
+  resolve,
+} from "./usage.ts";
 
 export interface HiddenFields {
   readonly table: readonly HiddenRow[];
@@ -69,8 +76,8 @@ function takersOf(schema: Schema): ResolvedSchema[] {
   );
 }
 
-function fieldIn({ properties, rest }: ObjectSchema, name: string): Schema | undefined {
-  return properties.find((property) => property.name === name)?.schema ?? rest;
+function fieldIn(object: ObjectSchema, name: string): Schema | undefined {
+  return propertyOf(object, name)?.schema ?? object.rest;
 }
 
 /** Whether `keeper` drops, at any depth, each field that `hider` hides. `merges` says that a name is no excuse. */
@@ -88,7 +95,7 @@ function dropsHidden(
     if (one.kind === "array" && other.kind === "array") return drops(one.items, other.items);
     if (one.kind !== "object" || other.kind !== "object") return true;
     const keeps = (name: string): boolean => {
-      const field = other.properties.find((property) => property.name === name)?.schema;
+      const field = propertyOf(other, name)?.schema;
       return field ? merges && isInView(field, view) : other.rest !== undefined;
     };
     return (

@@ -59,6 +59,10 @@ export function isInView(schema: Schema, view: View): boolean {
   return keywordOf(schema, view === "input" ? "readOnly" : "writeOnly") !== true;
 }
 
+export function propertyOf({ properties }: ObjectSchema, name: string): Property | undefined {
+  return properties.find((property) => property.name === name);
+}
+
 export function propertiesIn({ properties }: ObjectSchema, view: View): Property[] {
   return properties.filter(({ schema }) => isInView(schema, view));
 }

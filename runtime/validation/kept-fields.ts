@@ -3,18 +3,13 @@
 
 import type { Check, FieldNotes } from "./check.ts";
 import type { Hidden } from "./hidden-fields.ts";
-import { define, isObject, own, type Fields } from "./objects.ts";
+import { define, fieldOf, own, type Fields } from "./objects.ts";
 
 /** A result's objects are plain. A file is not. */
 function isFields(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === Object.prototype || prototype === null;
-}
-
-function fieldOf(given: unknown, name: string): unknown {
-  if (!isObject(given)) return undefined;
-  return name in Object.prototype ? own(given, name) : given[name];
 }
 
 export class KeptFields implements FieldNotes {

@@ -49,6 +49,12 @@ export function own(fields: Fields, name: string): unknown {
   return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }
 
+/** Reads a field as generated code does, of a value that may be no object. */
+export function fieldOf(given: unknown, name: string): unknown {
+  if (!isObject(given)) return undefined;
+  return name in Object.prototype ? own(given, name) : given[name];
+}
+
 /** Writes a field whose name every object inherits. Assigning `__proto__` would not. */
 export function define(fields: Fields, name: string, value: unknown): void {
   Object.defineProperty(fields, name, {

@@ -1,5 +1,5 @@
 import type { Check, Key, Step } from "./check.ts";
-import { isObject, own } from "./objects.ts";
+import { fieldOf } from "./objects.ts";
 
 export const NO_MATCH: unique symbol = Symbol("no match");
 export const AMBIGUOUS: unique symbol = Symbol("ambiguous");
@@ -92,8 +92,7 @@ export class Union<T> {
 
 /** The text of a discriminator, or `undefined` if the value has none. */
 export function tagOf(input: unknown, name: string): string | undefined {
-  if (!isObject(input)) return undefined;
-  const tag = name in Object.prototype ? own(input, name) : input[name];
+  const tag = fieldOf(input, name);
   const kind = typeof tag;
   const scalar = kind === "string" || kind === "number" || kind === "boolean" || kind === "bigint";
   return scalar ? String(tag) : undefined;

@@ -9,6 +9,7 @@ import type {
   StringSchema,
   View,
 } from "../../model/schema.ts";
+import { valuesOf } from "../../model/usage.ts";
 import { isWithin } from "../../../runtime/http/content-type.ts";
 import { isMultiple } from "../../../runtime/validation/multiple.ts";
 import { STRING_FORMATS } from "../../spec/schema-keys.ts";
@@ -219,4 +220,14 @@ export function ruleDifferences(old: Schema, now: Schema): Difference[] {
 
 export function ownDifferences(old: Schema, now: Schema, view: View): Difference[] {
   return [...typedDifferences(old, now, view), ...ruleDifferences(old, now)];
+}
+
+/** Whether a schema takes every string, and so any scalar in a URL or a header. */
+export function takesAnyText(schema: Schema, view: View): boolean {
+  const plain: Schema = { kind: "string", at: schema.at, rules: [] };
+  return (
+    schema.kind === "string" &&
+    !valuesOf(schema) &&
+    ownDifferences(plain, schema, view).length === 0
+  );
 }

@@ -16,6 +16,7 @@ import {
 } from "../../model/project.ts";
 import type { Property, Schema, View } from "../../model/schema.ts";
 import { alternativesOf, isRequired, resolve, valuesOf } from "../../model/usage.ts";
+import { sendsCsv } from "../../model/csv.ts";
 import { isScalar } from "../../model/disjoint.ts";
 import { outlineOf } from "../../spec/route.ts";
 import { isWithin } from "../../../runtime/http/content-type.ts";
@@ -66,10 +67,6 @@ function asOneItem(old: Parameter | undefined, now: Parameter): Parameter {
   const takesOne = (list.minItems ?? 0) <= 1 && list.maxItems !== 0 && !valuesOf(list);
   if (!takesOne || list.rules.length > 0 || !alternativesOf(old.schema).every(isScalar)) return now;
   return { ...now, schema: { ...list.items, required: isRequired(now.schema), default: null } };
-}
-
-function hasCsv({ responses }: Endpoint): boolean {
-  return responses.some(({ media = [] }) => media.some(({ way }) => way === "csv"));
 }
 
 function wayOf(encoding: Encoding | undefined): string {
@@ -150,8 +147,8 @@ class EndpointComparison {
       this.add(false, "", `its name is now ${now.key}, not ${old.key}`, "", "clients");
     if (
       this.basis === "specs" &&
-      hasCsv(old) &&
-      hasCsv(now) &&
+      sendsCsv(old) &&
+      sendsCsv(now) &&
       old.escapesFormulas !== now.escapesFormulas
     )
       this.add(

@@ -23,12 +23,19 @@ import {
   isPresent,
   isRequired,
   propertiesIn,
+  propertyOf,
   resolve,
   takesNull,
   valuesOf,
 } from "../../model/usage.ts";
 import type { Json } from "../../spec/tree.ts";
-import { familyOf, ownDifferences, ruleDifferences, type Difference } from "./bounds.ts";
+import {
+  familyOf,
+  ownDifferences,
+  ruleDifferences,
+  takesAnyText,
+  type Difference,
+} from "./bounds.ts";
 
 /** A caller is taken to send only the fields that its schema declares; but in a union, any member's. */
 class Context {
@@ -54,10 +61,6 @@ function takesAnything(schema: Schema): boolean {
 function hasOtherForm(value: Json): boolean {
   if (typeof value !== "string") return typeof value !== "object";
   return toNumber(value) !== undefined || toBoolean(value) !== undefined;
-}
-
-function fieldOf({ properties }: ObjectSchema, name: string): Property | undefined {
-  return properties.find((property) => property.name === name);
 }
 
 export class Prover {
@@ -108,7 +111,7 @@ export class Prover {
   /** A listed value, and what is converted or trimmed to it. */
   private takesValue(wide: ResolvedSchema, narrow: ResolvedSchema, value: Json): boolean {
     if (value === null || faultIn(narrow, value) !== undefined) return true;
-    if (this.isText && this.isPlainText(wide)) return true;
+    if (this.isText && takesAnyText(wide, this.view)) return true;
     // A response is always sent as a list, even where that is lax.
     if (this.view === "output" && wide.kind === "array") return false;
     if (faultIn(wide, value) !== undefined || !losesNothing(ruleDifferences(narrow, wide)))
@@ -119,17 +122,8 @@ export class Prover {
     return !isConverted || familyOf(wide) === familyOf(narrow);
   }
 
-  private isPlainText(wide: ResolvedSchema): boolean {
-    const plain: Schema = { kind: "string", at: wide.at, rules: [] };
-    return (
-      wide.kind === "string" &&
-      !valuesOf(wide) &&
-      ownDifferences(plain, wide, this.view).length === 0
-    );
-  }
-
   private alike(wide: ResolvedSchema, narrow: ResolvedSchema, context: Context): boolean {
-    if (this.isText && isScalar(narrow) && this.isPlainText(wide)) return true;
+    if (this.isText && isScalar(narrow) && takesAnyText(wide, this.view)) return true;
     const values = narrow.kind === "boolean" ? [true, false] : undefined;
     if (values) return values.every((value) => this.takesValue(wide, narrow, value));
     if (familyOf(wide) !== familyOf(narrow) || valuesOf(wide)) return false;
@@ -153,7 +147,7 @@ export class Prover {
   private requestFields(wide: ObjectSchema, narrow: ObjectSchema, context: Context): boolean {
     const mayHold = (name?: string): boolean => !narrow.strict && context.mayHold(name);
     const takesField = ({ name, schema, equalTo }: Property): boolean => {
-      const own = fieldOf(narrow, name);
+      const own = propertyOf(narrow, name);
       const old = own?.schema ?? narrow.rest;
       const isRead = own !== undefined && isInView(own.schema, "input");
       if (equalTo !== undefined && equalTo !== own?.equalTo) return false;
@@ -167,7 +161,7 @@ export class Prover {
       return this.takes(schema, old, context);
     };
     const { rest } = wide;
-    const dropped = narrow.properties.filter(({ name }) => !fieldOf(wide, name));
+    const dropped = narrow.properties.filter(({ name }) => !propertyOf(wide, name));
     if (!propertiesIn(wide, "input").every(takesField)) return false;
     if (wide.strict) return dropped.length === 0;
     if (!rest || takesAnything(rest)) return true;
@@ -186,7 +180,7 @@ export class Prover {
       const now = sent.get(name);
       sent.delete(name);
       if (!isInView(schema, "output")) {
-        const leaked = now ?? (fieldOf(narrow, name) ? undefined : narrow.rest);
+        const leaked = now ?? (propertyOf(narrow, name) ? undefined : narrow.rest);
         return !leaked || this.takes(schema, leaked, context);
       }
       return !!now && (isPresent(now) || !isPresent(schema)) && this.takes(schema, now, context);
@@ -214,10 +208,11 @@ export class Prover {
         union,
         (one) =>
           one.kind === "any" ||
-          (one.kind === "object" && (!!one.rest || name === undefined || !!fieldOf(one, name))),
+          (one.kind === "object" && (!!one.rest || name === undefined || !!propertyOf(one, name))),
       );
-    if (!this.contexts.has(union)) this.contexts.set(union, new Context(mayHold));
-    return this.contexts.get(union) ?? outer;
+    const context = this.contexts.get(union) ?? new Context(mayHold);
+    this.contexts.set(union, context);
+    return context;
   }
 
   private unions(wide: ResolvedSchema, narrow: ResolvedSchema, outer: Context): boolean {

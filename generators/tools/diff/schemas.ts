@@ -1,11 +1,9 @@
 // How two schemas differ, in one view. Each pair is compared once, so recursion ends.
 
-import { canonical } from "../../../runtime/validation/equality.ts";
 import { toJson } from "../../../runtime/validation/json-text.ts";
 import { faultIn } from "../../model/conform.ts";
 import type { ObjectSchema, Property, Schema, View } from "../../model/schema.ts";
 import {
-  alternativesOf,
   defaultOf,
   isPresent,
   isRequired,
@@ -13,9 +11,8 @@ import {
   resolve,
   keywordOf,
   takesNull,
-  valuesOf,
 } from "../../model/usage.ts";
-import type { Json } from "../../spec/tree.ts";
+import { describe, listedBy, mayOverlap, openIn, similarity, valuesIn } from "./members.ts";
 import { Prover } from "./prover.ts";
 import {
   effectOf,
@@ -23,6 +20,7 @@ import {
   isBreaking,
   ownDifferences,
   ruleDifferences,
+  takesAnyText,
   type Difference,
 } from "./bounds.ts";
 import type { AssertNone, Ignored, Presence, Unlisted } from "../../spec/keywords.ts";
@@ -53,60 +51,6 @@ interface Level {
   readonly isText: boolean;
   readonly findings: Finding[];
   readonly inner: { readonly step: string; readonly old: Schema; readonly now: Schema }[];
-}
-
-/** Values that a schema lists, or that are few enough to list. */
-function listedBy(schema: Schema): readonly Json[] | undefined {
-  return (
-    valuesOf(schema) ??
-    (schema.kind === "boolean" ? [true, false] : schema.kind === "null" ? [] : undefined)
-  )?.filter((value) => value !== null);
-}
-
-function openIn(schema: Schema): Schema[] {
-  return valuesOf(resolve(schema)) ? [] : alternativesOf(schema).filter((one) => !listedBy(one));
-}
-
-function valuesIn(schema: Schema): readonly Json[] {
-  return listedBy(resolve(schema)) ?? alternativesOf(schema).flatMap((one) => listedBy(one) ?? []);
-}
-
-/** How alike two members of unions are. Below 0, a tag tells them apart. */
-function similarity(one: Schema, other: Schema): number {
-  if (one.kind === "array" && other.kind === "array")
-    return Number(familyOf(resolve(one.items)) === familyOf(resolve(other.items)));
-  if (one.kind !== "object" || other.kind !== "object")
-    return 1 / (1 + ownDifferences(one, other, "input").length);
-  let score = 0;
-  for (const { name, schema } of one.properties) {
-    const twin = other.properties.find((property) => property.name === name)?.schema;
-    if (!twin) continue;
-    const [tags, others] = [schema, twin].map((field) => valuesOf(resolve(field))?.map(canonical));
-    if (tags && others && !tags.some((tag) => others.includes(tag))) return -1;
-    const isSame =
-      schema.kind === "reference" && twin.kind === "reference"
-        ? schema.target.name === twin.target.name
-        : schema.kind === twin.kind;
-    score += 1 + Number(isSame) + Number(isRequired(schema) === isRequired(twin));
-  }
-  return score / (1 + Math.max(one.properties.length, other.properties.length));
-}
-
-function mayOverlap(one: Schema, other: Schema): boolean {
-  return familyOf(one) === familyOf(other) && similarity(one, other) >= 0;
-}
-
-function describe(schema: Schema): string {
-  const tag =
-    schema.kind === "object"
-      ? schema.properties.find((field) => valuesOf(resolve(field.schema))?.length === 1)
-      : undefined;
-  if (tag) return `an object whose ${tag.name} is ${toJson(valuesOf(resolve(tag.schema))?.[0])}`;
-  const names = schema.kind === "object" ? schema.properties.map(({ name }) => name) : [];
-  if (names.length > 0)
-    return `an object with ${names.slice(0, 4).join(", ")}${names.length > 4 ? " and more" : ""}`;
-  if (schema.kind === "array") return `an array of ${resolve(schema.items).kind} items`;
-  return schema.kind === "any" ? "any value" : `any ${schema.kind}`;
 }
 
 export class SchemaComparer {
@@ -166,13 +110,7 @@ export class SchemaComparer {
   private isPlainText(old: Schema, now: Schema): boolean {
     const [wide, narrow] =
       this.view === "input" ? [resolve(now), resolve(old)] : [resolve(old), resolve(now)];
-    const plain: Schema = { kind: "string", at: wide.at, rules: [] };
-    return (
-      wide.kind === "string" &&
-      !valuesOf(wide) &&
-      ownDifferences(plain, wide, this.view).length === 0 &&
-      /^(?:number|boolean)$/.test(familyOf(narrow))
-    );
+    return takesAnyText(wide, this.view) && /^(?:number|boolean)$/.test(familyOf(narrow));
   }
 
   private level(old: Schema, now: Schema, isText: boolean): Level {
