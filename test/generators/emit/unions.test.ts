@@ -51,9 +51,13 @@ const RESPONSES = [
 let app, unchecked;
 beforeAll(async () => {
   const query = `{ id: { oneOf: [{ type: array, items: integer }, integer] } }`;
-  const other = `{ endpoints: { find: { route: /, parameters: { query: ${query} }, response: any } } }`;
+  const other = `{ endpoints: { find: { route: /, parameters: { query: ${query} }, response: any }, both: { route: POST /, request: ${cases.contact}, response: { anyOf: [${cases.contact}, ${cases.user}] } } } }`;
   const files = {
     "resources/other.yaml": other,
+    "src/handlers/other/both.ts": `import type { Handler } from "../../generated/index.ts";
+      export const handler: Handler<"other.both"> = ({ body }) => ({ ...body, id: 1, name: "Ann" });`,
+    "src/call.ts": `import { createTestClient } from "./generated/testing.ts";
+      export const call = () => createTestClient().api.other.both({ body: { email: "a", phone: "5" } });`,
     "src/handlers/other/find.ts":
       "export const handler = ({ query }: { query: { id: unknown } }) => query.id;",
   };
@@ -93,6 +97,11 @@ test.each([
   const served = (await app.project.import("src/generated/app.ts")).createApp();
   const response = await served.fetch(new Request(`http://localhost/other?${query}`));
   expect(await response.json()).toEqual(expected);
+});
+
+test("a typed client and a typed handler exchange the fields of several members", async () => {
+  const { call } = await app.project.import("src/call.ts");
+  expect((await call()).data).toEqual({ email: "a", phone: "5", via: "mail", id: 1, name: "Ann" });
 });
 
 test("each level of nested unions is checked a bounded number of times", async () => {
