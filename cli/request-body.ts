@@ -18,7 +18,7 @@ export function firstTypeAt({ resources }: Project, method: string, target: stri
       type: endpoint.requestMedia?.[0]?.type ?? requestFormats[0]?.contentType,
     })),
   );
-  const match = new Router(routes).find(method, target.replace(/\?.*/s, ""), []);
+  const match = new Router(routes).find(method, target, []);
   const type = (Array.isArray(match) ? undefined : match.type) ?? "application/json";
   return type === "text/*" ? "text/plain" : type.replace(/^\*\/\*$/, BYTES);
 }

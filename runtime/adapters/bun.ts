@@ -15,6 +15,11 @@ interface BunServer {
   stop(force?: boolean): Promise<void>;
 }
 
+/** Quicker there than `arrayBuffer`. The types of Node 20 lack it. */
+interface BunBody {
+  bytes(): Promise<Uint8Array>;
+}
+
 interface BunApi {
   serve(options: object): BunServer;
 }
@@ -51,15 +56,15 @@ class BunRequest extends FetchRequest {
 
   override readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
     this.isReading = true;
-    const proceed = (bytes: Buffer | ArrayBuffer | undefined): Awaitable<Result> => {
+    const proceed = (bytes: Uint8Array | undefined): Awaitable<Result> => {
       this.isReading = false;
-      const result = use(bytes instanceof ArrayBuffer ? Buffer.from(bytes) : bytes);
+      const result = use(bytes);
       if (result instanceof Promise) this.keepOpen();
       return result;
     };
     // The server holds a body to its stated length, so one within the limit can be read whole.
     return Number(this.header("content-length") ?? NaN) <= limit
-      ? this.request.arrayBuffer().then(proceed, failIncomplete)
+      ? (this.request as Request & BunBody).bytes().then(proceed, failIncomplete)
       : super.readBody(limit, proceed);
   }
 

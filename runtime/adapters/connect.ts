@@ -74,6 +74,11 @@ export class ConnectRequest extends NodeRequest {
     super.send(status, headers, body);
   }
 
+  /** The other server may have settings of its own, such as a limit of requests per connection. */
+  protected override writeHead(status: number, headers: OutgoingHeaders): void {
+    this.res.writeHead(status, headers);
+  }
+
   /** Middleware may wrap `end`, and must see the body. */
   protected override endWithAscii(body: string): void {
     this.res.end(body);

@@ -50,7 +50,7 @@ export class FetchRequest implements Incoming {
     this.method = request.method;
     // The URL of a `Request` is already normal, so its path starts at the third slash.
     this.url = url.slice(
-      url.indexOf("/", url.indexOf("//") + 2),
+      url.indexOf("/", url.indexOf(":") + "://".length),
       fragment < 0 ? url.length : fragment,
     );
     this.limits = limits;

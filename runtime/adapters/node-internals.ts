@@ -1,7 +1,8 @@
 // Every use of something that Node does not document. Each has its documented fallback beside it.
 
-import { IncomingMessage, type ServerOptions, type ServerResponse } from "node:http";
+import { IncomingMessage, STATUS_CODES, type ServerOptions, type ServerResponse } from "node:http";
 import { Socket, type Server } from "node:net";
+import type { OutgoingHeaders } from "../core/types.ts";
 
 /** Other runtimes have node:http too, but with other insides. */
 export const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
@@ -66,6 +67,70 @@ export function readBodyInto(req: IncomingMessage, sink: Sink): void {
   }
 }
 
+type NodeResponse = ServerResponse & {
+  _header?: unknown;
+  _keepAliveTimeout?: unknown;
+  /** A second name of Node's own `writeHead`. */
+  writeHeader?: unknown;
+};
+
+/** Node refuses these in a header's value. */
+const INVALID_IN_HEADER = /[^\t\x20-\x7e\x80-\xff]/;
+
+/** The lines that Node puts at the end of a head. They hold for one second. */
+let headEnd = { second: 0, keepAlive: 0, text: "" };
+
+function endOfHead(keepAlive: number): string {
+  const second = Math.floor(Date.now() / 1000);
+  if (second !== headEnd.second || keepAlive !== headEnd.keepAlive) {
+    const lines = [`Date: ${new Date(second * 1000).toUTCString()}`, "Connection: keep-alive"];
+    if (keepAlive > 0) lines.push(`Keep-Alive: timeout=${Math.floor(keepAlive / 1000)}`);
+    headEnd = { second, keepAlive, text: [...lines, "", ""].join("\r\n") };
+  }
+  return headEnd.text;
+}
+
+/** `undefined` if a header is invalid, or changes what Node would add. */
+function headerLines(headers: OutgoingHeaders): string | undefined {
+  let lines = "";
+  for (const name in headers) {
+    const value = headers[name] ?? [];
+    if (name === "connection" || name === "keep-alive" || name === "date" || name === "expect")
+      return undefined;
+    if (typeof value === "string") {
+      if (name !== "content-length" && INVALID_IN_HEADER.test(value)) return undefined;
+      lines += `${name}: ${value}\r\n`;
+    } else {
+      if (INVALID_IN_HEADER.test(value.join())) return undefined;
+      for (const one of value) lines += `${name}: ${one}\r\n`;
+    }
+  }
+  return lines;
+}
+
+/**
+ * Builds the text that `writeHead` would, for a body of known length on a connection that stays open.
+ * If an instrumentation has wrapped `writeHead` or set a header, Node does it.
+ */
+export function writeHead(res: NodeResponse, status: number, headers: OutgoingHeaders): void {
+  const { _keepAliveTimeout: keepAlive } = res;
+  const phrase = STATUS_CODES[status];
+  const isUsual =
+    IS_NODE &&
+    res.shouldKeepAlive &&
+    headers["content-length"] !== undefined &&
+    res.writeHead === res.writeHeader &&
+    res.getHeaderNames().length === 0;
+  const lines = isUsual ? headerLines(headers) : undefined;
+  if (lines === undefined || phrase === undefined || typeof keepAlive !== "number") {
+    res.writeHead(status, headers);
+    return;
+  }
+  res.statusCode = status;
+  res.statusMessage = phrase;
+  res._header = `HTTP/1.1 ${status} ${phrase}\r\n${lines}${endOfHead(keepAlive)}`;
+}
+
 /** V8 gives each string above 128 KiB fresh pages, so from about here a copy costs more than a second chunk. */
 const LONG_BODY = 2 ** 16;
 
@@ -73,7 +138,7 @@ const LONG_BODY = 2 ** 16;
  * `end(body)` corks the socket and queues two chunks. With the body behind the pending head,
  * `end()` sends both in one plain write.
  */
-export function endWithAscii(res: ServerResponse & { _header?: unknown }, body: string): void {
+export function endWithAscii(res: NodeResponse, body: string): void {
   if (body.length > LONG_BODY) {
     // Node would join a pending head to the body.
     res.write("", "latin1");

@@ -27,6 +27,7 @@ import {
   endWithAscii,
   readBodyInto,
   sweepIdleConnections,
+  writeHead,
 } from "./node-internals.ts";
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
@@ -133,7 +134,7 @@ export class NodeRequest implements Incoming {
     if (status !== 204 && status !== 304 && length !== undefined)
       headers["content-length"] = `${length}`;
     if (!req.complete && (status >= 400 || this.method !== "GET")) drainBody(req, status >= 400);
-    res.writeHead(status, headers);
+    this.writeHead(status, headers);
     if (body === undefined || this.method === "HEAD") res.end();
     else if (isStream) body.pipe(res);
     else if (typeof body !== "string") res.end(body);
@@ -143,6 +144,10 @@ export class NodeRequest implements Incoming {
 
   destroy(): void {
     if (!this.res.writableEnded) this.res.destroy();
+  }
+
+  protected writeHead(status: number, headers: OutgoingHeaders): void {
+    writeHead(this.res, status, headers);
   }
 
   protected endWithAscii(body: string): void {

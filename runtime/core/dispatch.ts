@@ -252,8 +252,7 @@ export class Dispatcher implements Routes {
       if (!request.url.startsWith(prefix) || !/^(?:[/?]|$)/.test(rest)) return this.notFound;
       request.url = rest.startsWith("/") ? rest : `/${rest}`;
     }
-    const path = pathOf(request);
-    const found = this.router.find(request.method, path, request.captures);
+    const found = this.router.find(request.method, request.url, request.captures);
     if (!Array.isArray(found)) return found;
     const others = found.map(({ route }) => route);
     if (others[0]) return entryOf(methodNotAllowed(others[0], others));
@@ -261,7 +260,7 @@ export class Dispatcher implements Routes {
     const asked =
       request.method === "OPTIONS" ? request.header("access-control-request-method") : undefined;
     for (const { fallback } of this.features) {
-      const route = fallback?.(asked ?? request.method, path);
+      const route = fallback?.(asked ?? request.method, pathOf(request));
       if (route) return entryOf(asked === undefined ? route : methodNotAllowed(route, [route]));
     }
     return this.notFound;

@@ -306,7 +306,7 @@ export interface ResponseHeaders extends ResponseInfo {
 }
 
 /** Gets `undefined` for a body over its limit. As a callback, it saves each request a promise. */
-export type BodyUser<Result> = (bytes: Buffer | undefined) => Awaitable<Result>;
+export type BodyUser<Result> = (bytes: Uint8Array | undefined) => Awaitable<Result>;
 
 /** One request and the way back to its sender, as each adapter provides them. */
 export interface Incoming {

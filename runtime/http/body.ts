@@ -10,7 +10,7 @@ export interface Decoder {
   /** The most bytes that this format may have, where that is less than any body's limit. */
   limit?(limits: Limits): number;
   /** Gives the value or a promise of it, and throws an `HttpError` for a bad body. */
-  decode(bytes: Buffer, charset: string | undefined, limits: Limits): unknown;
+  decode(bytes: Uint8Array, charset: string | undefined, limits: Limits): unknown;
 }
 
 const JSON_TYPE: MediaType = { essence: "application/json", charset: undefined };
@@ -20,33 +20,41 @@ export function mediaTypeOf(request: Incoming): MediaType {
   return header === JSON_TYPE.essence ? JSON_TYPE : parseMediaType(header);
 }
 
-export function keepBytes({ request, context }: Scope, rawBody: Buffer): void {
-  if (request.wasParsed)
-    throw new Error('"raw_body" needs the bytes, but a body parser in front has taken them');
-  Object.assign(context, { rawBody });
+/** The same memory, as the Buffer that user code is given. */
+export function bufferOf({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
 }
 
-async function inflated(bytes: Buffer, encoding: string, limit: number): Promise<Buffer> {
+export function keepBytes({ request, context }: Scope, bytes: Uint8Array): void {
+  if (request.wasParsed)
+    throw new Error('"raw_body" needs the bytes, but a body parser in front has taken them');
+  Object.assign(context, { rawBody: bufferOf(bytes) });
+}
+
+async function inflated(bytes: Uint8Array, encoding: string, limit: number): Promise<Uint8Array> {
   const { inflateBody } = await import("./inflate.ts");
   return inflateBody(bytes, encoding, limit);
 }
 
 /** Reads bodies in the given formats. With `keepsBytes`, the context gets them as `rawBody`. */
 export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): BodyReader {
+  const decoderOf = (essence: string): Decoder | undefined =>
+    decoders.find((one) => one.accepts(essence));
+  const forJson = decoderOf(JSON_TYPE.essence);
   return (scope, use) => {
     const { request } = scope;
     const { limits } = request;
     const { essence, charset } = mediaTypeOf(request);
-    const decoder = decoders.find((one) => one.accepts(essence));
+    const encoding = request.header("content-encoding");
+    const decoder = essence === JSON_TYPE.essence ? forJson : decoderOf(essence);
     // With no decoder, all that matters is whether there is a first byte.
-    const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? Infinity) : 0;
+    const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? limits.body) : 0;
     return request.readBody(limit, (bytes) => {
       if (keepsBytes && bytes) keepBytes(scope, bytes);
       if (bytes?.length === 0) return use(undefined);
       const { unsupportedType } = scope.route.style.wrapper;
       if (!decoder) throw new BuiltInError(unsupportedType, "Unsupported Content-Type");
       if (!bytes) throw tooLarge(limit);
-      const encoding = request.header("content-encoding");
       const value =
         encoding === undefined
           ? decoder.decode(bytes, charset, limits)

@@ -1,6 +1,5 @@
 // The Content-Type header, and text in the charset that it names.
 
-import { isUtf8 } from "node:buffer";
 import { TextDecoder } from "node:util";
 import { BuiltInError, contentError } from "../core/errors.ts";
 
@@ -43,17 +42,14 @@ function decoderFor(charset: string): TextDecoder {
   }
 }
 
+const UTF_8 = new TextDecoder("utf-8", { fatal: true });
+
 /** A byte-order mark beats the declared charset; with neither, the text is UTF-8. */
-export function decodeText(bytes: Buffer, declared: string | undefined): string {
-  const marked = markedEncoding(bytes);
-  if (marked === undefined && (declared === undefined || declared === "utf-8")) {
-    const text = bytes.toString();
-    if (text.includes("\ufffd") && !isUtf8(bytes)) throw contentError("invalid utf-8");
-    return text;
-  }
-  const decoder = decoderFor(marked ?? declared ?? "utf-8");
+export function decodeText(bytes: Uint8Array, declared: string | undefined): string {
+  const charset = markedEncoding(bytes) ?? declared ?? "utf-8";
+  const decoder = charset === "utf-8" ? UTF_8 : decoderFor(charset);
   try {
-    return decodeWith(decoder, bytes);
+    return decoder === UTF_8 ? decoder.decode(bytes) : decodeWith(decoder, bytes);
   } catch {
     throw contentError(`invalid ${decoder.encoding}`);
   }

@@ -16,7 +16,11 @@ export function unsupportedEncoding(): HttpError {
 }
 
 /** Undoes a Content-Encoding, and gives up as soon as the result passes `limit` bytes. */
-export async function inflateBody(bytes: Buffer, header: string, limit: number): Promise<Buffer> {
+export async function inflateBody(
+  bytes: Uint8Array,
+  header: string,
+  limit: number,
+): Promise<Uint8Array> {
   const encoding = header.trim().toLowerCase();
   if (encoding === "identity" || encoding === "") return bytes;
   const inflater = INFLATERS.get(encoding);

@@ -18,31 +18,59 @@ export function pathOf({ url }: { readonly url: string }): string {
 
 const PLACEHOLDER = /\{[^}]*\}/;
 
+const SLASH = 0x2f;
+const PERCENT_SIGN = 0x25;
+const QUESTION_MARK = 0x3f;
+
 /** A segment that mixes text and placeholders, by the text around them: `{a}.{b}` has "", ".", "". */
 interface Mixed<T> {
   readonly texts: readonly string[];
   readonly node: Node<T>;
 }
 
+interface Literal<T> {
+  readonly text: string;
+  readonly node: Node<T>;
+}
+
+/** By this, a segment is looked up where it stands in the URL. To cut it out costs more. */
+function hashOf(text: string, start: number, end: number): number {
+  let hash = 0;
+  for (let at = start; at < end; at++) hash = (hash * 31 + text.charCodeAt(at)) & 0xffffff;
+  return hash;
+}
+
 class Node<T> {
-  readonly literals = new Map<string, Node<T>>();
+  private readonly literals = new Map<number, Literal<T>[]>();
   readonly mixed: Mixed<T>[] = [];
   placeholder: Node<T> | undefined;
   readonly routes = new Map<string, T>();
 
+  /** The child whose segment is `within`, from `start` to `end`. */
+  literal(within: string, start = 0, end = within.length): Node<T> | undefined {
+    const literals = this.literals.size > 0 && this.literals.get(hashOf(within, start, end));
+    if (!literals) return undefined;
+    for (const { text, node } of literals) {
+      if (text.length === end - start && within.startsWith(text, start)) return node;
+    }
+    return undefined;
+  }
+
   child(segment: string): Node<T> {
     const texts = segment.split(PLACEHOLDER);
-    if (texts.length === 1) {
-      const node = this.literals.get(segment) ?? new Node<T>();
-      this.literals.set(segment, node);
-      return node;
-    }
+    if (texts.length === 1) return this.literal(segment) ?? this.addLiteral(segment);
     if (texts.join("") === "") return (this.placeholder ??= new Node());
     const known = this.mixed.find((one) => one.texts.join("/") === texts.join("/"));
     if (known) return known.node;
     const node = new Node<T>();
     this.mixed.push({ texts, node });
     this.mixed.sort(bySpecificity);
+    return node;
+  }
+
+  private addLiteral(text: string): Node<T> {
+    const [hash, node] = [hashOf(text, 0, text.length), new Node<T>()];
+    this.literals.set(hash, [...(this.literals.get(hash) ?? []), { text, node }]);
     return node;
   }
 }
@@ -73,33 +101,47 @@ function valuesIn(segment: string, texts: readonly string[]): string[] | undefin
 class Search<T> {
   others: T[] | undefined;
   private readonly method: string;
-  private readonly path: string;
+  private readonly url: string;
   private readonly captures: unknown[];
 
-  constructor(method: string, path: string, captures: unknown[]) {
+  constructor(method: string, url: string, captures: unknown[]) {
     this.method = method;
-    this.path = path;
+    this.url = url;
     this.captures = captures;
   }
 
-  /** Matches the path from `start`, the index just after a slash. */
-  from(node: Node<T>, start: number): T | undefined {
-    const { path, captures } = this;
-    if (start >= path.length) return this.arrive(node);
-    let end = path.indexOf("/", start);
-    if (end < 0) end = path.length;
+  /** Matches what follows the slash at `at`, if the path has not ended there. */
+  from(node: Node<T>, at: number): T | undefined {
+    const { url, captures } = this;
+    const start = at + 1;
+    if (this.endsAt(at) || this.endsAt(start)) return this.arrive(node);
+    let end = start;
+    let isEncoded = false;
+    for (; end < url.length; end++) {
+      const code = url.charCodeAt(end);
+      if (code === SLASH || code === QUESTION_MARK) break;
+      isEncoded ||= code === PERCENT_SIGN;
+    }
     if (end === start) return undefined;
-    const segment: Decoded = percentDecode(path.slice(start, end));
+    const literal = isEncoded ? undefined : node.literal(url, start, end);
+    let found = literal && this.from(literal, end);
+    if (found) return found;
+    const text = url.slice(start, end);
+    const segment: Decoded = isEncoded ? percentDecode(text) : text;
     if (typeof segment === "string") {
-      const literal = node.literals.size > 0 ? node.literals.get(segment) : undefined;
-      const found = (literal && this.from(literal, end + 1)) ?? this.mixed(node, segment, end + 1);
+      const decoded = isEncoded ? node.literal(segment) : undefined;
+      found = (decoded && this.from(decoded, end)) ?? this.mixed(node, segment, end);
       if (found) return found;
     }
     if (!node.placeholder) return undefined;
     captures.push(segment);
-    const found = this.from(node.placeholder, end + 1);
+    found = this.from(node.placeholder, end);
     if (!found) captures.pop();
     return found;
+  }
+
+  private endsAt(at: number): boolean {
+    return at >= this.url.length || this.url.charCodeAt(at) === QUESTION_MARK;
   }
 
   private mixed(parent: Node<T>, segment: string, next: number): T | undefined {
@@ -124,8 +166,6 @@ class Search<T> {
 /** A tree of path segments: a lookup costs by the length of the path, not the number of routes. */
 export class Router<T extends { readonly method: string; readonly path: string }> {
   private readonly root = new Node<T>();
-  /** Nodes by their whole path, where it has no placeholder and needs no decoding. */
-  private readonly fixed = new Map<string, Node<T>>();
 
   constructor(routes: readonly T[]) {
     for (const route of routes) {
@@ -133,16 +173,16 @@ export class Router<T extends { readonly method: string; readonly path: string }
       const node = segments.reduce((parent, segment) => parent.child(segment), this.root);
       node.routes.set(route.method, route);
       if (route.method === "GET" && !node.routes.has("HEAD")) node.routes.set("HEAD", route);
-      if (!/[{%]/.test(route.path)) this.fixed.set(route.path, node);
     }
   }
 
-  /** The route, with its values put into `captures`; else the path's routes for other methods. */
-  find(method: string, path: string, captures: unknown[]): T | T[] {
-    const fixed = this.fixed.get(path)?.routes.get(method);
-    if (fixed) return fixed;
-    if (!path.startsWith("/")) return [];
-    const search = new Search<T>(method, path, captures);
-    return search.from(this.root, 1) ?? search.others ?? [];
+  /**
+   * The route, with its values put into `captures`; else the path's routes for other methods.
+   * `url` is a path, with or without a query.
+   */
+  find(method: string, url: string, captures: unknown[]): T | T[] {
+    if (!url.startsWith("/")) return [];
+    const search = new Search<T>(method, url, captures);
+    return search.from(this.root, 0) ?? search.others ?? [];
   }
 }

@@ -1,6 +1,6 @@
 import { contentError, HttpError } from "../core/errors.ts";
 import type { Encoder } from "../core/types.ts";
-import { checkDepth, type Decoder } from "../http/body.ts";
+import { bufferOf, checkDepth, type Decoder } from "../http/body.ts";
 import { decodeText, parseMediaType } from "../http/content-type.ts";
 
 export interface RequestBody {
@@ -40,7 +40,8 @@ export function userFormatter<Options>(
     async decode(bytes, charset, limits) {
       let value: unknown;
       try {
-        value = await user.decode({ bytes, text: () => decodeText(bytes, charset) }, options);
+        const body = { bytes: bufferOf(bytes), text: () => decodeText(bytes, charset) };
+        value = await user.decode(body, options);
       } catch (error) {
         // A parser's own message tends to quote the body.
         throw error instanceof HttpError ? error : contentError(`malformed ${name}`);

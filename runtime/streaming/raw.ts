@@ -19,10 +19,10 @@ function following(signal: AbortSignal): AbortSignal {
   return controller.signal;
 }
 
-function requestOf(bytes: Buffer, { request, app, signal }: Scope): Request {
+function requestOf(bytes: Uint8Array, { request, app, signal }: Scope): Request {
   const { method, origin } = request;
   const isEmpty = bytes.length === 0 || method === "GET" || method === "HEAD";
-  const body = isEmpty ? null : (bytes as Buffer<ArrayBuffer>);
+  const body = isEmpty ? null : (bytes as Uint8Array<ArrayBuffer>);
   try {
     const url = new URL(`${baseOf(app, request.mount) || origin}${request.url}`, origin);
     const headers = request.headerList();

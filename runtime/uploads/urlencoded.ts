@@ -1,4 +1,4 @@
-import type { Decoder } from "../http/body.ts";
+import { bufferOf, type Decoder } from "../http/body.ts";
 import type { Decoded } from "../http/router.ts";
 import { formDecode } from "../http/query.ts";
 import { contentError } from "../core/errors.ts";
@@ -23,7 +23,7 @@ export function urlencodedDecoder(shapes: readonly FieldShape[]): Decoder {
     decode(bytes, charset = "utf-8", limits) {
       const isUsual = charset === "utf-8";
       const decode = isUsual ? formDecode : (text: string): Decoded => decodedIn(text, charset);
-      const text = isUsual ? decodeText(bytes, charset) : bytes.toString("latin1");
+      const text = isUsual ? decodeText(bytes, charset) : bufferOf(bytes).toString("latin1");
       // A file that is sent as it was saved ends with a line break.
       const pairs = text.replace(/\r?\n$/, "").split("&", limits.queryKeys + 1);
       if (pairs.length > limits.queryKeys) throw contentError(`more than ${limits.queryKeys} keys`);

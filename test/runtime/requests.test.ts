@@ -13,6 +13,8 @@ endpoints:
   mixed: { route: "GET /files/{name}.{ending}", handler: echo, response: any }
   put: { route: "PUT /one/:value", handler: echo, response: any }
   accent: { route: GET /zażółć, handler: literal, response: string }
+  alike: { route: GET /hash/Aa, handler: literal, response: string }
+  colliding: { route: GET /hash/BB, handler: echo, response: any }
   ids: { route: "/ids/:ids", handler: echo, response: any, parameters: { path: { ids: { type: array, items: integer } } } }
   query:
     route: /query
@@ -77,6 +79,15 @@ const typed = (type, body, headers = {}) => ({
 test.each([
   ["/one/new", "literal"],
   ["/one/new/", "literal"],
+  ["/one/new?a=/b", "literal"],
+  ["/one/new/?a", "literal"],
+  ["/%6fne/%6Eew", "literal"],
+  ["/one/newer?a=%", { value: "newer" }],
+  ["/one?/new", "404 Not Found"],
+  // These three segments have one hash.
+  ["/hash/Aa", "literal"],
+  ["/hash/BB", {}],
+  ["/hash/C%23", "404 Not Found"],
   ["/one/old", { value: "old" }],
   ["/one/new/1/y", { value: "new", b: "1" }],
   ["/one/a%2Fb%2525", { value: "a/b%25" }],
@@ -89,6 +100,10 @@ test.each([
   ["/query", {}],
   ["/query?default=&text=", { text: "" }],
   ["/query?default=1.5&flag=TRUE&text=a+b%2B&other=%", { default: 1.5, flag: true, text: "a b+" }],
+  ["/query?tex=a&texts=b&=c&&text", { text: "" }],
+  ["/query?text&flag=1", { text: "", flag: true }],
+  ["/query?te%78t=a=b?c", { text: "a=b?c" }],
+  ["/query?many=1&m%61ny=2", { many: [1, 2] }],
   ["/query?text=a&text=b", "400 Query parameters error at: object[text]->string"],
   ["/query?many[]=1&many[]=2", { many: [1, 2] }],
   ["/query?filter[tags][1]=b&filter[tags][0]=a", { filter: { tags: ["a", "b"] } }],
@@ -154,6 +169,12 @@ describe("bodies", () => {
       typed("application/json", Buffer.from([0x22, 0xff, 0x22])),
       "400 Content error at: invalid utf-8",
     ],
+    [
+      "a character that is cut short",
+      typed("application/json", Buffer.from([0x22, 0xf0, 0x9f, 0x98, 0x22])),
+      "400 Content error at: invalid utf-8",
+    ],
+    ["the replacement character", typed("application/json", '"\ufffd"'), "\ufffd"],
     ["no media type", { body: "[1]" }, "400 Unsupported Content-Type"],
     ["malformed JSON", typed("application/json", "{"), "400 Content error at: malformed JSON"],
     ["gzip", typed("application/json", gzipSync("[1]"), { "content-encoding": "gzip" }), [1]],
