@@ -75,8 +75,8 @@ export class ConnectRequest extends NodeRequest {
   }
 
   /** The other server may have settings of its own, such as a limit of requests per connection. */
-  protected override writeHead(status: number, headers: OutgoingHeaders): void {
-    this.res.writeHead(status, headers);
+  protected override buildHead(): boolean {
+    return false;
   }
 
   /** Middleware may wrap `end`, and must see the body. */

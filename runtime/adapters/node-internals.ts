@@ -77,6 +77,9 @@ type NodeResponse = ServerResponse & {
 /** Node refuses these in a header's value. */
 const INVALID_IN_HEADER = /[^\t\x20-\x7e\x80-\xff]/;
 
+/** Node writes the rest of a head differently if it has one of these. */
+const STEERING = new Set(["connection", "keep-alive", "date", "expect"]);
+
 /** The lines that Node puts at the end of a head. They hold for one second. */
 let headEnd = { second: 0, keepAlive: 0, text: "" };
 
@@ -85,50 +88,66 @@ function endOfHead(keepAlive: number): string {
   if (second !== headEnd.second || keepAlive !== headEnd.keepAlive) {
     const lines = [`Date: ${new Date(second * 1000).toUTCString()}`, "Connection: keep-alive"];
     if (keepAlive > 0) lines.push(`Keep-Alive: timeout=${Math.floor(keepAlive / 1000)}`);
-    headEnd = { second, keepAlive, text: [...lines, "", ""].join("\r\n") };
+    headEnd = { second, keepAlive, text: ["", ...lines, "", ""].join("\r\n") };
   }
   return headEnd.text;
 }
 
 /** `undefined` if a header is invalid, or changes what Node would add. */
-function headerLines(headers: OutgoingHeaders): string | undefined {
-  let lines = "";
+function buildStart(status: number, headers: OutgoingHeaders): string | undefined {
+  let text = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
   for (const name in headers) {
     const value = headers[name] ?? [];
-    if (name === "connection" || name === "keep-alive" || name === "date" || name === "expect")
-      return undefined;
-    if (typeof value === "string") {
-      if (name !== "content-length" && INVALID_IN_HEADER.test(value)) return undefined;
-      lines += `${name}: ${value}\r\n`;
-    } else {
-      if (INVALID_IN_HEADER.test(value.join())) return undefined;
-      for (const one of value) lines += `${name}: ${one}\r\n`;
-    }
+    if (STEERING.has(name) || INVALID_IN_HEADER.test(String(value))) return undefined;
+    if (typeof value === "string") text += `${name}: ${value}\r\n`;
+    else for (const one of value) text += `${name}: ${one}\r\n`;
   }
-  return lines;
+  return `${text}content-length: `;
+}
+
+/** Responses that follow each other tend to differ in nothing but their length. */
+const headStart = {
+  status: 0,
+  count: 0,
+  fields: [] as unknown[],
+  text: undefined as string | undefined,
+};
+
+function startOfHead(status: number, headers: OutgoingHeaders): string | undefined {
+  const { fields } = headStart;
+  let isSame = status === headStart.status;
+  let count = 0;
+  for (const name in headers) {
+    const value = headers[name];
+    isSame &&= fields[count] === name && fields[count + 1] === value;
+    fields[count++] = name;
+    fields[count++] = value;
+  }
+  if (isSame && count === headStart.count) return headStart.text;
+  headStart.status = status;
+  headStart.count = count;
+  return (headStart.text = buildStart(status, headers));
 }
 
 /**
- * Builds the text that `writeHead` would, for a body of known length on a connection that stays open.
- * If an instrumentation has wrapped `writeHead` or set a header, Node does it.
+ * Builds the text that `writeHead` would, on a connection that stays open. False if Node must do it,
+ * as when an instrumentation has wrapped `writeHead` or set a header.
  */
-export function writeHead(res: NodeResponse, status: number, headers: OutgoingHeaders): void {
+export function buildHead(
+  res: NodeResponse,
+  status: number,
+  headers: OutgoingHeaders,
+  length: number,
+): boolean {
   const { _keepAliveTimeout: keepAlive } = res;
-  const phrase = STATUS_CODES[status];
-  const isUsual =
-    IS_NODE &&
-    res.shouldKeepAlive &&
-    headers["content-length"] !== undefined &&
-    res.writeHead === res.writeHeader &&
-    res.getHeaderNames().length === 0;
-  const lines = isUsual ? headerLines(headers) : undefined;
-  if (lines === undefined || phrase === undefined || typeof keepAlive !== "number") {
-    res.writeHead(status, headers);
-    return;
-  }
+  if (!IS_NODE || !res.shouldKeepAlive || typeof keepAlive !== "number") return false;
+  if (res.writeHead !== res.writeHeader || res.getHeaderNames().length > 0) return false;
+  const start = startOfHead(status, headers);
+  if (start === undefined) return false;
   res.statusCode = status;
-  res.statusMessage = phrase;
-  res._header = `HTTP/1.1 ${status} ${phrase}\r\n${lines}${endOfHead(keepAlive)}`;
+  res.statusMessage = STATUS_CODES[status] ?? "unknown";
+  res._header = `${start}${length}${endOfHead(keepAlive)}`;
+  return true;
 }
 
 /** V8 gives each string above 128 KiB fresh pages, so from about here a copy costs more than a second chunk. */

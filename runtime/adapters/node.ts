@@ -22,12 +22,12 @@ import type {
   OutgoingHeaders,
 } from "../core/types.ts";
 import {
+  buildHead,
   DIRECT_BODIES,
   drainBody,
   endWithAscii,
   readBodyInto,
   sweepIdleConnections,
-  writeHead,
 } from "./node-internals.ts";
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
@@ -131,10 +131,12 @@ export class NodeRequest implements Incoming {
       headers["connection"] = "upgrade" in headers ? "upgrade, close" : "close";
     const length =
       typeof body === "string" ? Buffer.byteLength(body) : body === undefined ? 0 : body.length;
-    if (status !== 204 && status !== 304 && length !== undefined)
-      headers["content-length"] = `${length}`;
     if (!req.complete && (status >= 400 || this.method !== "GET")) drainBody(req, status >= 400);
-    this.writeHead(status, headers);
+    const hasLength = status !== 204 && status !== 304 && length !== undefined;
+    if (!hasLength || !this.buildHead(status, headers, length)) {
+      if (hasLength) headers["content-length"] = `${length}`;
+      res.writeHead(status, headers);
+    }
     if (body === undefined || this.method === "HEAD") res.end();
     else if (isStream) body.pipe(res);
     else if (typeof body !== "string") res.end(body);
@@ -146,8 +148,8 @@ export class NodeRequest implements Incoming {
     if (!this.res.writableEnded) this.res.destroy();
   }
 
-  protected writeHead(status: number, headers: OutgoingHeaders): void {
-    writeHead(this.res, status, headers);
+  protected buildHead(status: number, headers: OutgoingHeaders, length: number): boolean {
+    return buildHead(this.res, status, headers, length);
   }
 
   protected endWithAscii(body: string): void {

@@ -8,12 +8,12 @@ import { formDecode, type Query } from "./query.ts";
 /** `style: deepObject`: `name[a]=1&name[b][c]=2`. A list repeats its key, with or without `[]`. */
 export function deepObject(query: Query, name: string, { limits }: Incoming): unknown {
   const root = bare();
-  for (const [key, text] of query.entries()) {
-    if (typeof key !== "string" || (key !== name && !key.startsWith(`${name}[`))) continue;
+  query.names.forEach((key, at) => {
+    if (typeof key !== "string" || (key !== name && !key.startsWith(`${name}[`))) return;
     const brackets = key.slice(name.length);
     if (!BRACKETS.test(brackets)) {
       root[name] = MALFORMED;
-      continue;
+      return;
     }
     const path = pathOf(brackets);
     if (path.length > limits.depth) {
@@ -22,16 +22,17 @@ export function deepObject(query: Query, name: string, { limits }: Incoming): un
         `Query parameters error at: nested more than ${limits.depth} levels deep`,
       );
     }
-    addDeep(root, [name, ...path], formDecode(text));
-  }
+    addDeep(root, [name, ...path], formDecode(query.texts[at] ?? ""));
+  });
   return root[name];
 }
 
 /** `style: form` with `explode`: each field is a key of the query. `takes` says which. */
 export function spreadObject(query: Query, takes: (name: string) => boolean): Fields | undefined {
   let fields: Fields | undefined;
-  for (const [name, text] of query.entries()) {
-    if (typeof name === "string" && takes(name)) add((fields ??= bare()), name, formDecode(text));
-  }
+  query.names.forEach((name, at) => {
+    if (typeof name !== "string" || !takes(name)) return;
+    add((fields ??= bare()), name, formDecode(query.texts[at] ?? ""));
+  });
   return fields;
 }

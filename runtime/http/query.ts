@@ -6,56 +6,34 @@ export function formDecode(text: string): Decoded {
   return percentDecode(text.includes("+") ? text.replaceAll("+", " ") : text);
 }
 
-/** One `name=value`, by its places in the URL. With no `=`, `equals` is its end. */
-interface Pair {
-  readonly start: number;
-  readonly equals: number;
-  readonly end: number;
-  /** Present if the pair has anything to decode. */
-  readonly decodedName: Decoded | undefined;
-}
-
-const AMPERSAND = 0x26;
-const EQUALS_SIGN = 0x3d;
-const PERCENT_SIGN = 0x25;
-const PLUS_SIGN = 0x2b;
-
-/** A request's query. Only the values that are asked for are cut out of the URL and decoded. */
+/** A request's query. Only the values that are asked for are decoded. */
 export class Query {
-  private readonly url: string;
-  private readonly pairs: Pair[] = [];
+  readonly names: Decoded[] = [];
+  /** Still encoded, in step with `names`. */
+  readonly texts: string[] = [];
+
+  /** No name or value needs decoding. */
+  private readonly isPlain: boolean;
 
   constructor({ url, limits }: Incoming) {
-    this.url = url;
-    for (let start = url.indexOf("?") + 1; start > 0 && start < url.length;) {
-      const pair = this.pairAt(start);
-      if (pair.end > start && this.pairs.push(pair) > limits.queryKeys)
-        throw new BuiltInError(
-          400,
-          `Query parameters error at: more than ${limits.queryKeys} keys`,
-        );
-      start = pair.end + 1;
+    let start = url.indexOf("?") + 1;
+    this.isPlain = !url.includes("%", start) && !url.includes("+", start);
+    let equals = 0;
+    while (start > 0 && start < url.length) {
+      let end = url.indexOf("&", start);
+      if (end < 0) end = url.length;
+      if (equals >= 0 && equals < start) equals = url.indexOf("=", start);
+      const cut = equals < 0 || equals > end ? end : equals;
+      if (end > start) this.add(url.slice(start, cut), url.slice(cut + 1, end), limits.queryKeys);
+      start = end + 1;
     }
   }
 
   /** The value of a key; a list if the key is repeated. */
   get(name: string): Decoded | Decoded[] | undefined {
-    let found: Pair | undefined;
-    for (const pair of this.pairs) {
-      if (!this.isNamed(pair, name)) continue;
-      if (found) return this.all(name);
-      found = pair;
-    }
-    if (!found) return undefined;
-    return found.decodedName === undefined ? this.textOf(found) : formDecode(this.textOf(found));
-  }
-
-  /** Each key, with its value still encoded. */
-  entries(): [Decoded, string][] {
-    return this.pairs.map((pair) => [
-      pair.decodedName ?? this.url.slice(pair.start, pair.equals),
-      this.textOf(pair),
-    ]);
+    const at = this.names.indexOf(name);
+    if (at < 0) return undefined;
+    return this.names.includes(name, at + 1) ? this.all(name) : this.decoded(this.texts[at] ?? "");
   }
 
   /** The values of a key that may be repeated, with or without `[]`. */
@@ -84,34 +62,21 @@ export class Query {
 
   private raw(name: string): string[] | undefined {
     const marked = `${name}[]`;
-    const pairs = this.pairs.filter(
-      (pair) => this.isNamed(pair, name) || this.isNamed(pair, marked),
+    const texts = this.texts.filter(
+      (_, at) => this.names[at] === name || this.names[at] === marked,
     );
-    return pairs.length > 0 ? pairs.map((pair) => this.textOf(pair)) : undefined;
+    return texts.length > 0 ? texts : undefined;
   }
 
-  private pairAt(start: number): Pair {
-    const { url } = this;
-    let end = start;
-    let equals = -1;
-    let isEncoded = false;
-    for (; end < url.length; end++) {
-      const code = url.charCodeAt(end);
-      if (code === AMPERSAND) break;
-      if (code === EQUALS_SIGN && equals < 0) equals = end;
-      isEncoded ||= code === PERCENT_SIGN || code === PLUS_SIGN;
+  private decoded(text: string): Decoded {
+    return this.isPlain ? text : formDecode(text);
+  }
+
+  private add(name: string, text: string, limit: number): void {
+    if (this.names.length >= limit) {
+      throw new BuiltInError(400, `Query parameters error at: more than ${limit} keys`);
     }
-    if (equals < 0) equals = end;
-    const decodedName = isEncoded ? formDecode(url.slice(start, equals)) : undefined;
-    return { start, equals, end, decodedName };
-  }
-
-  private isNamed({ start, equals, decodedName }: Pair, name: string): boolean {
-    if (decodedName !== undefined) return decodedName === name;
-    return equals - start === name.length && this.url.startsWith(name, start);
-  }
-
-  private textOf({ equals, end }: Pair): string {
-    return this.url.slice(equals + 1, end);
+    this.names.push(this.decoded(name));
+    this.texts.push(text);
   }
 }
