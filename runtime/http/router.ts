@@ -166,6 +166,9 @@ class Search<T> {
 /** A tree of path segments: a lookup costs by the length of the path, not the number of routes. */
 export class Router<T extends { readonly method: string; readonly path: string }> {
   private readonly root = new Node<T>();
+  /** Nodes by their whole path, where it has no placeholder. */
+  private readonly fixed = new Map<string, Node<T>>();
+  private longestFixed = 0;
 
   constructor(routes: readonly T[]) {
     for (const route of routes) {
@@ -173,6 +176,9 @@ export class Router<T extends { readonly method: string; readonly path: string }
       const node = segments.reduce((parent, segment) => parent.child(segment), this.root);
       node.routes.set(route.method, route);
       if (route.method === "GET" && !node.routes.has("HEAD")) node.routes.set("HEAD", route);
+      if (/[{%]/.test(route.path)) continue;
+      this.fixed.set(route.path, node);
+      this.longestFixed = Math.max(this.longestFixed, route.path.length);
     }
   }
 
@@ -181,6 +187,8 @@ export class Router<T extends { readonly method: string; readonly path: string }
    * `url` is a path, with or without a query.
    */
   find(method: string, url: string, captures: unknown[]): T | T[] {
+    const fixed = url.length <= this.longestFixed && this.fixed.get(url)?.routes.get(method);
+    if (fixed) return fixed;
     if (!url.startsWith("/")) return [];
     const search = new Search<T>(method, url, captures);
     return search.from(this.root, 0) ?? search.others ?? [];
