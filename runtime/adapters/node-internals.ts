@@ -78,7 +78,14 @@ type NodeResponse = ServerResponse & {
 const INVALID_IN_HEADER = /[^\t\x20-\x7e\x80-\xff]/;
 
 /** Node writes the rest of a head differently if it has one of these. */
-const STEERING = new Set(["connection", "keep-alive", "date", "expect"]);
+const STEERING = new Set([
+  "connection",
+  "content-length",
+  "date",
+  "expect",
+  "keep-alive",
+  "transfer-encoding",
+]);
 
 /** The lines that Node puts at the end of a head. They hold for one second. */
 let headEnd = { second: 0, keepAlive: 0, text: "" };

@@ -102,6 +102,24 @@ test.each([
   expect(undated(heard)).toBe(undated(await transcript(wrapped, request)));
 });
 
+test("a head has nothing of the one before it", async () => {
+  const paths = [
+    "/header/x-a/1",
+    "/header/x-a/2",
+    "/header/x-b/2",
+    "/text/a",
+    "/text/abc",
+    "/fail/404",
+    "/cookies",
+    "/text/a",
+    "/header/x-a/1",
+  ];
+  const requests = paths.map((path) => get(path)).join("");
+  const heard = await transcript(own, requests);
+  expect(heard.match(/^x-.*/gm)).toEqual(["x-a: 1", "x-a: 2", "x-b: 2", "x-a: 1"]);
+  expect(undated(heard)).toBe(undated(await transcript(wrapped, requests)));
+});
+
 test("the Date follows the clock", async () => {
   const dateNow = async () =>
     Date.parse(/^Date: (.*)/m.exec(await transcript(own, get("/text/a")))[1]);
