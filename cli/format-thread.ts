@@ -14,9 +14,9 @@ export function r(s: unknown): unknown {
   for (let w = 0; w < 1 && !t; w++) if (t !== null) t.x = t ? 1 : 2; else return t;
 }`;
 
-const warm = formatted({ path: "sample.ts", text: SAMPLE });
+let queue: Promise<unknown> = formatted({ path: "sample.ts", text: SAMPLE });
 
 parentPort?.on("message", (job: Parameters<typeof formatted>[0]) => {
   // A failure is a fault in Whelk, and ends the thread with its error.
-  void warm.then(() => formatted(job)).then((text) => parentPort?.postMessage(text));
+  queue = queue.then(() => formatted(job)).then((text) => parentPort?.postMessage(text));
 });

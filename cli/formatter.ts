@@ -1,22 +1,32 @@
-import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Format } from "../generators/plan/format.ts";
 
-let worker: Worker | undefined;
+let format: Format | undefined;
 
-/** Prettier has a thread of its own, which gets ready while the specs are read. Await each call before the next. */
-export function startFormatter(): Format {
-  if (!worker) {
-    worker = new Worker(new URL("format-thread.js", import.meta.url));
-    worker.on("error", () => (worker = undefined)).unref();
-  }
-  const thread = worker;
+function inNewThread(): Format {
+  const thread = new Worker(new URL("format-thread.js", import.meta.url));
+  // The thread answers in order.
+  const waiting: { resolve: (text: string) => void; reject: (error: unknown) => void }[] = [];
+  let failure: Error | undefined;
+  thread.on("message", (text: string) => {
+    waiting.shift()?.resolve(text);
+    if (waiting.length === 0) thread.unref();
+  });
+  thread.on("error", (error: Error) => {
+    [format, failure] = [undefined, error];
+    for (const { reject } of waiting.splice(0)) reject(error);
+  });
+  thread.unref();
   return async ({ path, text, formatted }) => {
     if (formatted) return text;
+    if (failure) throw failure;
     thread.ref();
     thread.postMessage({ path, text });
-    const [result] = (await once(thread, "message")) as [string];
-    thread.unref();
-    return result;
+    return new Promise((resolve, reject) => waiting.push({ resolve, reject }));
   };
+}
+
+/** Prettier has a thread of its own, which gets ready while the specs are read. Calls queue up there. */
+export function startFormatter(): Format {
+  return (format ??= inNewThread());
 }

@@ -51,13 +51,14 @@ export async function formatIncrementally(
   if (!parts) return { text: await format(output), layout: undefined };
   const done = old ? partsOf(old) : new Map<string, string>();
   const sources = parts.map((part): [string, string] => [hashOf(part), part]);
-  for (const batch of batchesOf(sources.filter(([source]) => !done.has(source)))) {
+  const formatBatch = async (batch: [string, string][]): Promise<void> => {
     const text = batch.map(([, part]) => part).join(SEAM);
     const results = (await format({ path, text })).trimEnd().split(SEAM);
     if (results.length !== batch.length) throw new Error(`The parts of ${path} have run together`);
     batch.forEach(([source], index) => done.set(source, results[index] ?? ""));
     advance(text.length);
-  }
+  };
+  await Promise.all(batchesOf(sources.filter(([source]) => !done.has(source))).map(formatBatch));
   const texts = sources.map(([source]) => done.get(source) ?? "");
   return {
     text: `${texts.join(GAP)}\n`,

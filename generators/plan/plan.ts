@@ -58,6 +58,14 @@ export interface PlanOptions {
   };
 }
 
+/** A formatted output. A generated one comes with what is known of its file. */
+interface Draft extends Write {
+  readonly record?: FileRecord;
+  readonly current?: string | undefined;
+  /** The file is as Whelk wrote it. */
+  readonly isIntact?: boolean;
+}
+
 class Planner {
   readonly created: Write[] = [];
   readonly updated: Write[] = [];
@@ -79,17 +87,15 @@ class Planner {
     this.problems = problems;
   }
 
-  async add(output: Output, advance: (size: number) => void): Promise<void> {
+  /** `undefined` for a file that the user already has. Many may be drafted at once. */
+  async draft(output: Output, advance: (size: number) => void): Promise<Draft | undefined> {
     const { path, owner } = output;
-    if (owner === "user") {
-      if (!this.disk.exists(path))
-        this.created.push({ path, owner, text: await this.options.format(output) });
-      return;
-    }
+    const { layouts, format } = this.options;
+    if (owner === "user")
+      return this.disk.exists(path) ? undefined : { path, owner, text: await format(output) };
     const source = sourceHash(output);
     const current = this.current(path);
     const intact = this.intactRecords(path, current);
-    const { layouts, format } = this.options;
     const [record] = intact;
     const old =
       current === undefined || !record
@@ -101,9 +107,20 @@ class Planner {
         : await formatIncrementally(output, old, format, advance);
     const hash = record && text === current ? record.hash : hashOf(text);
     if (layout) layouts.set(hash, layout);
-    this.records.push({ path, hash, source });
+    return {
+      path,
+      owner,
+      text,
+      current,
+      isIntact: intact.length > 0,
+      record: { path, hash, source },
+    };
+  }
+
+  add({ path, owner, text, current, isIntact, record }: Draft): void {
+    if (record) this.records.push(record);
     if (current === undefined) this.created.push({ path, owner, text });
-    else if (text !== current && (intact.length > 0 || this.mayReplace(path, current)))
+    else if (text !== current && (isIntact || this.mayReplace(path, current)))
       this.updated.push({ path, owner, text });
   }
 
@@ -199,13 +216,19 @@ export async function planChanges(
     0,
   );
   let settled = 0;
-  for (const output of outputs) {
-    let done = settled;
-    await planner.add(output, (size) =>
-      options.progress(Math.min((done += size), total - 1), total),
-    );
-    options.progress((settled += output.formatted ? 0 : output.text.length), total);
-  }
+  // All are asked for at once, so that the formatter never waits for its next text.
+  const drafts = outputs.map(async (output) => {
+    let left = output.formatted ? 0 : output.text.length;
+    const advance = (size: number): void => {
+      const step = Math.min(size, left);
+      left -= step;
+      if (step > 0) options.progress((settled += step), total);
+    };
+    const draft = await planner.draft(output, advance);
+    advance(left);
+    return draft;
+  });
+  for (const draft of await Promise.all(drafts)) if (draft) planner.add(draft);
   const removed = planner.stale();
   reportEdits(
     planner.edited,
