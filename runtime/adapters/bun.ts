@@ -1,7 +1,7 @@
 // On Bun, `listen` uses Bun's own server, which is far quicker there than node:http.
 
 import type { Listener } from "../core/app.ts";
-import type { Awaitable } from "../core/async.ts";
+import { afterPoll, type Awaitable } from "../core/async.ts";
 import { failIncomplete } from "../core/errors.ts";
 import { jsonEncoder } from "../core/response.ts";
 import type { AppContext, Body, BodyUser, Incoming, OutgoingHeaders } from "../core/types.ts";
@@ -63,9 +63,11 @@ class BunRequest extends FetchRequest {
       return result;
     };
     // The server holds a body to its stated length, so one within the limit can be read whole.
-    return Number(this.header("content-length") ?? NaN) <= limit
-      ? (this.request as Request & BunBody).bytes().then(proceed, failIncomplete)
-      : super.readBody(limit, proceed);
+    const isWithinLimit = Number(this.header("content-length") ?? NaN) <= limit;
+    if (!isWithinLimit) return super.readBody(limit, proceed);
+    return new Promise<void>(afterPoll).then(() =>
+      (this.request as Request & BunBody).bytes().then(proceed, failIncomplete),
+    );
   }
 
   override async *chunks(): AsyncIterable<Uint8Array> {

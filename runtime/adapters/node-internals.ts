@@ -1,5 +1,6 @@
 // Every use of something that Node does not document. Each has its documented fallback beside it.
 
+import type { EventEmitter } from "node:events";
 import { IncomingMessage, STATUS_CODES, type ServerOptions, type ServerResponse } from "node:http";
 import { Socket, type Server } from "node:net";
 import type { OutgoingHeaders } from "../core/types.ts";
@@ -10,32 +11,59 @@ export const IS_NODE = !("Bun" in globalThis || "Deno" in globalThis);
 /** Takes a body chunk by chunk; then `null` at its end, or the error with which it broke off. */
 export type Sink = (chunk: Buffer | Error | null) => void;
 
+const NO_BYTES = Buffer.alloc(0);
+
 /**
- * A request of our own server, whose body can go from the parser to a sink with no stream between.
- * The stream is ended only for someone who reads it, since that takes several turns of the queue.
+ * A request of our own server, whose body can go from the parser to its reader with no stream between.
+ * The stream is fed and ended only for someone who reads it, since that takes several turns of the queue.
  */
 class DirectMessage extends IncomingMessage {
   sink: Sink | undefined = undefined;
-  /** The message is over, nothing of it is left to read, and the stream has not been told. */
+  /** A first chunk that came before any reader. A second one goes to the stream, for its backpressure. */
+  #held: Buffer | undefined;
+  #isStreamUsed = false;
+  /** The message is over, and the stream has not been told. */
   #isSpent = false;
+
+  get isDirect(): boolean {
+    return !this.#isStreamUsed && this.readableFlowing === null;
+  }
+
+  takeHeld(): Buffer | undefined {
+    const held = this.#held;
+    this.#held = undefined;
+    return held;
+  }
 
   override push(chunk: Buffer | null): boolean {
     const { sink } = this;
     if (chunk === null) {
       this.sink = undefined;
-      this.#isSpent = this.readableFlowing === null && this.readableLength === 0;
-      if (!this.#isSpent) super.push(null);
+      this.#isSpent = this.isDirect;
+      if (!this.#isSpent) this.#pushToStream(null);
     } else if (!sink) {
-      return super.push(chunk);
+      if (this.#held || !this.isDirect) return this.#pushToStream(chunk);
+      this.#held = chunk;
     }
     sink?.(chunk);
     return true;
   }
 
   override _read(size: number): void {
+    this.#useStream();
     if (!this.#isSpent) return super._read(size);
     this.#isSpent = false;
     super.push(null);
+  }
+
+  #useStream(): void {
+    this.#isStreamUsed = true;
+    if (this.#held) super.push(this.takeHeld());
+  }
+
+  #pushToStream(chunk: Buffer | null): boolean {
+    this.#useStream();
+    return super.push(chunk);
   }
 
   /** Node resumes each request after its response, to be rid of what is unread. */
@@ -56,10 +84,18 @@ class DirectMessage extends IncomingMessage {
 
 export const DIRECT_BODIES: ServerOptions = IS_NODE ? { IncomingMessage: DirectMessage } : {};
 
+/** The body, if all of it is there and no stream has any of it. */
+export function takeWholeBody(req: IncomingMessage): Buffer | undefined {
+  const isWhole = req instanceof DirectMessage && req.complete && req.isDirect && !req.destroyed;
+  return isWhole ? (req.takeHeld() ?? NO_BYTES) : undefined;
+}
+
 export function readBodyInto(req: IncomingMessage, sink: Sink): void {
   if (req.destroyed) {
     sink(new Error("The request was closed"));
-  } else if (req instanceof DirectMessage && req.readableLength === 0 && !req.complete) {
+  } else if (req instanceof DirectMessage && req.isDirect && !req.complete) {
+    const held = req.takeHeld();
+    if (held) sink(held);
     req.sink = sink;
   } else {
     req.on("data", sink).on("end", () => sink(null));
@@ -100,9 +136,13 @@ function endOfHead(keepAlive: number): string {
   return headEnd.text;
 }
 
+function phraseOf(status: number): string {
+  return STATUS_CODES[status] ?? "unknown";
+}
+
 /** `undefined` if a header is invalid, or changes what Node would add. */
 function buildStart(status: number, headers: OutgoingHeaders): string | undefined {
-  let text = `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "unknown"}\r\n`;
+  let text = `HTTP/1.1 ${status} ${phraseOf(status)}\r\n`;
   for (const name in headers) {
     const value = headers[name] ?? [];
     if (STEERING.has(name) || INVALID_IN_HEADER.test(String(value))) return undefined;
@@ -152,7 +192,7 @@ export function buildHead(
   const start = startOfHead(status, headers);
   if (start === undefined) return false;
   res.statusCode = status;
-  res.statusMessage = STATUS_CODES[status] ?? "unknown";
+  res.statusMessage = phraseOf(status);
   res._header = `${start}${length}${endOfHead(keepAlive)}`;
   return true;
 }
@@ -262,6 +302,20 @@ export function drainBody(req: IncomingMessage, isRefused: boolean): void {
     socket.destroySoon = destroySoon;
     if (socket.writableEnded) socket.destroySoon();
   });
+}
+
+/**
+ * Tells of bytes that are no HTTP, before Node answers them and closes their connection.
+ * A listener for `clientError` would have to write that answer itself.
+ */
+export function beforeClientError(server: Server, listener: (socket: Socket) => void): void {
+  if (!IS_NODE) return;
+  const inherited = Object.getPrototypeOf(server) as EventEmitter;
+  server.emit = (event: string, ...args: unknown[]): boolean => {
+    if (event === "clientError") listener(args[1] as Socket);
+    // An instrumentation may wrap it at any time.
+    return inherited.emit.call(server, event, ...args);
+  };
 }
 
 /** Whether a request came over a connection that a stopped server still had open. False if unknown. */

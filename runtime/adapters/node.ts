@@ -1,5 +1,6 @@
 // The app's own server, on node:http.
 
+import { AsyncResource } from "node:async_hooks";
 import { once } from "node:events";
 import {
   createServer,
@@ -11,7 +12,7 @@ import {
 } from "node:http";
 import { Server as NetServer, type ListenOptions, type Socket } from "node:net";
 import type { Listener } from "../core/app.ts";
-import type { Awaitable } from "../core/async.ts";
+import { afterPoll, type Awaitable } from "../core/async.ts";
 import { failIncomplete } from "../core/errors.ts";
 import type {
   AppContext,
@@ -22,17 +23,18 @@ import type {
   OutgoingHeaders,
 } from "../core/types.ts";
 import {
+  beforeClientError,
   buildHead,
   DIRECT_BODIES,
   drainBody,
   endWithAscii,
+  IS_NODE,
   readBodyInto,
   sweepIdleConnections,
+  takeWholeBody,
 } from "./node-internals.ts";
 
 const ORIGIN = /^https?:\/\/[^/?]*\/?/i;
-
-const NO_BYTES = Buffer.alloc(0);
 
 export class NodeRequest implements Incoming {
   readonly method: string;
@@ -90,21 +92,20 @@ export class NodeRequest implements Incoming {
   readBody<Result>(limit: number, use: BodyUser<Result>): Awaitable<Result> {
     const { req } = this;
     if (Number(req.headers["content-length"]) > limit) return use(undefined);
-    // Most bodies are one chunk, and need no list.
-    let bytes: Buffer | undefined = NO_BYTES;
-    let chunks: Buffer[] | undefined;
+    const whole = takeWholeBody(req);
+    if (whole) return use(whole.length > limit ? undefined : whole);
+    let chunks: Buffer[] | undefined = [];
     let size = 0;
-    // The promise carries the async context to the handler, and no value: V8 would search one for a `then`.
+    // The promise carries the async context to the handler.
     return new Promise<void>((resolve, reject) => {
       readBodyInto(req, (chunk) => {
-        if (!bytes) return;
+        if (!chunks) return;
         if (chunk === null) resolve();
         else if (chunk instanceof Error) reject(chunk);
-        else if ((size += chunk.length) > limit) resolve((bytes = chunks = undefined));
-        else if (bytes === NO_BYTES) bytes = chunk;
-        else (chunks ??= [bytes]).push(chunk);
+        else if ((size += chunk.length) > limit) resolve((chunks = undefined));
+        else chunks.push(chunk);
       });
-    }).then(() => use(chunks ? Buffer.concat(chunks, size) : bytes), failIncomplete);
+    }).then(() => use(chunks && Buffer.concat(chunks, size)), failIncomplete);
   }
 
   async *chunks(): AsyncIterable<Uint8Array> {
@@ -191,6 +192,35 @@ async function stopGracefully(server: Server, sockets: ReadonlySet<Socket>): Pro
   await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
   clearInterval(sweep);
   server.close();
+  // A request that is still held has lost its connection, but must start before the features stop.
+  await new Promise<void>(afterPoll);
+}
+
+/**
+ * Holds a connection's request until the event loop has read from all connections. By then a small
+ * body is there, and needs no promise. Whatever else comes on the connection starts the request
+ * first, which keeps requests in order and lets Node pause a client that sends too many.
+ */
+class HeldRequest {
+  private readonly handle: (request: Incoming) => void;
+  private held: { request: Incoming; context: AsyncResource } | undefined;
+
+  constructor(socket: Socket, handle: (request: Incoming) => void) {
+    this.handle = handle;
+    socket.prependListener("end", this.start);
+  }
+
+  hold(request: Incoming): void {
+    this.start();
+    this.held = { request, context: new AsyncResource("WhelkRequest") };
+    afterPoll(this.start);
+  }
+
+  readonly start = (): void => {
+    const { held } = this;
+    this.held = undefined;
+    held?.context.runInAsyncScope(this.handle, undefined, held.request);
+  };
 }
 
 export async function listenOnNode(
@@ -199,10 +229,18 @@ export async function listenOnNode(
   options: ListenOptions,
   handle: (request: Incoming) => void,
 ): Promise<Listener & { host: string; port: number }> {
-  const listener: RequestListener = (req, res) => handle(new NodeRequest(req, res, app));
+  const heldRequests = new WeakMap<Socket, HeldRequest>();
+  const listener: RequestListener = (req, res) => {
+    let held = heldRequests.get(req.socket);
+    if (!held) heldRequests.set(req.socket, (held = new HeldRequest(req.socket, handle)));
+    held.hold(new NodeRequest(req, res, app));
+    // A body that flows has a reader in an instrumentation, which would use it up.
+    if (!IS_NODE || req.readableFlowing) held.start();
+  };
   const secure = feature.createServer?.(serverOptions(app), listener);
   const server = secure ?? createServer(serverOptions(app), listener);
   if (!secure) sweepIdleConnections(server, app.config.timeouts.keepAlive);
+  beforeClientError(server, (socket) => heldRequests.get(socket)?.start());
   const sockets = new Set<Socket>();
   server.on("connection", (socket: Socket) => {
     sockets.add(socket.once("close", () => sockets.delete(socket)));

@@ -1,5 +1,7 @@
 // Steps that may or may not wait. One that does not wait costs no promise.
 
+import timers from "node:timers";
+
 export type Awaitable<T> = T | Promise<T>;
 
 /** What a user's function returned, with any other kind of thenable made a promise. */
@@ -48,6 +50,17 @@ export async function withTimeout(ms: number, job: Promise<unknown>): Promise<bo
   } finally {
     clearTimeout(timer);
   }
+}
+
+/** Taken now, so that the fake timers of a user's test cannot stop the server. */
+const { setImmediate } = timers;
+
+/**
+ * Runs `job` once the event loop has read from all connections. To parse many requests and then
+ * answer them all is far quicker than to take turns. A job's promises run before the next job.
+ */
+export function afterPoll(job: () => void): void {
+  setImmediate(job);
 }
 
 export function onAbort(signal: AbortSignal, listener: (reason: unknown) => void): void {

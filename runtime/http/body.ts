@@ -47,7 +47,8 @@ export function bodyReader(decoders: readonly Decoder[], keepsBytes = false): Bo
     const { essence, charset } = mediaTypeOf(request);
     const encoding = request.header("content-encoding");
     const decoder = essence === JSON_TYPE.essence ? forJson : decoderOf(essence);
-    // With no decoder, all that matters is whether there is a first byte.
+    // With no decoder, all that matters is whether there is a first byte. `Infinity` as the
+    // default would make Bun compile this function again and again.
     const limit = decoder ? Math.min(limits.body, decoder.limit?.(limits) ?? limits.body) : 0;
     return request.readBody(limit, (bytes) => {
       if (keepsBytes && bytes) keepBytes(scope, bytes);
