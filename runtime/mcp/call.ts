@@ -3,7 +3,6 @@
 import { failure, refuse } from "../core/errors.ts";
 import { jsonEncoder } from "../core/response.ts";
 import type { Endpoint, Incoming, Routes, Scope, Stage } from "../core/types.ts";
-import { pathOf } from "../http/router.ts";
 import type { Fields } from "../validation/objects.ts";
 import { partsOf } from "./arguments.ts";
 import { ToolRequest, type ToolResponse } from "./request.ts";
@@ -65,7 +64,7 @@ export class ToolCaller {
   private isOwnUrl(request: ToolRequest): boolean {
     const captures: unknown[] = [];
     return (
-      this.routes.match(request.method, pathOf(request), captures)?.name === this.endpoint.name &&
+      this.routes.match(request.method, request.url, captures)?.name === this.endpoint.name &&
       captures.every((text, at) => text === request.captures[at])
     );
   }

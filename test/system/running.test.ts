@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import https from "node:https";
 import net from "node:net";
+import tls from "node:tls";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { parseAllDocuments } from "yaml";
 import { as, ENV, production } from "../support/production.ts";
@@ -152,6 +153,16 @@ describe("listening", () => {
       );
       expect(response.resume().statusCode).toBe(200);
     }
+    // While the server is stopped, a request and the end of its connection queue up for one read.
+    const socket = tls.connect(server.port, "127.0.0.1", { ca: cert, servername: "localhost" });
+    await once(socket, "session");
+    // A write from within that event would corrupt the TLS stream.
+    await new Promise(setImmediate);
+    server.child.kill("SIGSTOP");
+    await once(socket.end("GET /x HTTP/1.1\r\nHost: a\r\n\r\n"), "finish");
+    server.child.kill("SIGCONT");
+    const answer = (await socket.setEncoding("utf8").toArray()).join("");
+    expect(answer.split("\r\n\r\n")[1]).toBe(`${server.child.pid}`);
     await server.stop();
   });
 
