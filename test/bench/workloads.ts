@@ -42,6 +42,8 @@ const onDatabase = (database) =>
 export const WORKLOADS = {
   get: { request: read },
   post: { request: "POST /users", json: user },
+  "lone-get": { request: read, connections: 1 },
+  "lone-post": { request: "POST /users", json: user, connections: 1 },
   list: { request: "GET /users" },
   text: {
     request: "POST /notes",

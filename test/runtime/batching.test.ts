@@ -20,10 +20,12 @@ beforeAll(async () => {
     spec: `endpoints:
       get: { route: /:name, response: string }
       echo: { route: POST /echo, request: any, response: any, limits: { body: 100KiB } }
+      tiny: { route: POST /tiny, request: any, response: any, limits: { body: 4B } }
       upload: { route: POST /upload, ${UPLOAD}, request_content_type: multipart/form-data, response: string }`,
     handlers: {
       get: "({ params, services }) => services.probe.handle(params.name)",
       echo: "({ body, services }) => services.probe.handle(body)",
+      tiny: "({ body }) => body",
       upload: "({ body }) => body.file.text()",
     },
     files: {
@@ -66,6 +68,9 @@ const head = (target, ...lines) => [`${target} HTTP/1.1`, "Host: a", ...lines, "
 
 const post = (body, ...lines) =>
   head("POST /echo", JSON_TYPE, `Content-Length: ${body.length}`, ...lines) + body;
+
+const chunked = (parts) =>
+  `${parts.map((part) => `${part.length.toString(16)}\r\n${part}\r\n`).join("")}0\r\n\r\n`;
 
 /** The status and the body of each response, up to the end of the connection. */
 async function answers(socket) {
@@ -133,8 +138,6 @@ describe.each([
   ["at once", undefined],
   ["after a hook that waits", () => setImmediate().then(setImmediate)],
 ])("a body that is read %s", (_, gate) => {
-  const chunked = (parts) =>
-    `${parts.map((part) => `${part.length.toString(16)}\r\n${part}\r\n`).join("")}0\r\n\r\n`;
   const form = (text) =>
     `--b\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n${text}\r\n--b--\r\n`;
 
@@ -182,13 +185,20 @@ describe.each([
   });
 });
 
-test("a chunk that is there from the start counts against the limit", async () => {
-  const { connect } = await serving();
-  const socket = await connect();
-  const start = head("POST /echo", "Content-Type: text/plain", "Transfer-Encoding: chunked", CLOSE);
-  socket.write(`${start}1\r\na\r\n0\r\n\r\n`);
-  expect(await answers(socket)).toEqual(['400 {"error":"Unsupported Content-Type"}']);
-});
+test.each([
+  ["1234", /^200 1234$/],
+  ["12345", /^413 /],
+])(
+  "a body of no stated length that comes with its head has its limit: %s",
+  async (body, answer) => {
+    const { connect } = await serving();
+    const socket = await connect();
+    socket.write(
+      head("POST /tiny", JSON_TYPE, "Transfer-Encoding: chunked", CLOSE) + chunked([body]),
+    );
+    expect(await answers(socket)).toEqual([expect.stringMatching(answer)]);
+  },
+);
 
 test("an instrumentation that listens to the body does not take it from the handler", async () => {
   onHead(({ request }) => request.on("data", () => undefined));
