@@ -196,31 +196,57 @@ async function stopGracefully(server: Server, sockets: ReadonlySet<Socket>): Pro
   await new Promise<void>(afterPoll);
 }
 
+/** The place of one connection in a batch. */
+interface Slot {
+  held: { request: Incoming; context: AsyncResource } | undefined;
+  /** Starts the request that is held, if one is. */
+  readonly start: () => void;
+}
+
 /**
- * Holds a connection's request until the event loop has read from all connections. By then a small
- * body is there, and needs no promise. Whatever else comes on the connection starts the request
- * first, which keeps requests in order and lets Node pause a client that sends too many.
+ * Holds each request until the event loop has read from all connections. By then a small body is
+ * there, and needs no promise. Whatever else comes on its connection starts a request at once,
+ * which keeps requests in order and lets Node pause a client that sends too many.
  */
-class HeldRequest {
+class RequestBatch {
   private readonly handle: (request: Incoming) => void;
-  private held: { request: Incoming; context: AsyncResource } | undefined;
+  /** For each connection that has had a request. */
+  private readonly slots = new WeakMap<Socket, Slot>();
+  private latest: Slot | undefined;
 
-  constructor(socket: Socket, handle: (request: Incoming) => void) {
+  constructor(handle: (request: Incoming) => void) {
     this.handle = handle;
-    socket.prependListener("end", this.start);
   }
 
-  hold(request: Incoming): void {
-    this.start();
-    this.held = { request, context: new AsyncResource("WhelkRequest") };
-    afterPoll(this.start);
+  add(request: Incoming, { socket, readableFlowing }: IncomingMessage): void {
+    const slot = this.slots.get(socket) ?? this.addSlot(socket);
+    // While one connection has all the traffic, a GET has nothing to wait for.
+    const isAlone = slot === this.latest && request.method === "GET";
+    this.latest = slot;
+    slot.start();
+    // A body that flows has a reader in an instrumentation, which would use it up.
+    if (isAlone || readableFlowing || !IS_NODE) return this.handle(request);
+    slot.held = { request, context: new AsyncResource("WhelkRequest") };
+    afterPoll(slot.start);
   }
 
-  readonly start = (): void => {
-    const { held } = this;
-    this.held = undefined;
-    held?.context.runInAsyncScope(this.handle, undefined, held.request);
-  };
+  startHeld(socket: Socket): void {
+    this.slots.get(socket)?.start();
+  }
+
+  private addSlot(socket: Socket): Slot {
+    const slot: Slot = {
+      held: undefined,
+      start: () => {
+        const { held } = slot;
+        slot.held = undefined;
+        held?.context.runInAsyncScope(this.handle, undefined, held.request);
+      },
+    };
+    this.slots.set(socket, slot);
+    socket.prependListener("end", slot.start);
+    return slot;
+  }
 }
 
 export async function listenOnNode(
@@ -229,18 +255,12 @@ export async function listenOnNode(
   options: ListenOptions,
   handle: (request: Incoming) => void,
 ): Promise<Listener & { host: string; port: number }> {
-  const heldRequests = new WeakMap<Socket, HeldRequest>();
-  const listener: RequestListener = (req, res) => {
-    let held = heldRequests.get(req.socket);
-    if (!held) heldRequests.set(req.socket, (held = new HeldRequest(req.socket, handle)));
-    held.hold(new NodeRequest(req, res, app));
-    // A body that flows has a reader in an instrumentation, which would use it up.
-    if (!IS_NODE || req.readableFlowing) held.start();
-  };
+  const batch = new RequestBatch(handle);
+  const listener: RequestListener = (req, res) => batch.add(new NodeRequest(req, res, app), req);
   const secure = feature.createServer?.(serverOptions(app), listener);
   const server = secure ?? createServer(serverOptions(app), listener);
   if (!secure) sweepIdleConnections(server, app.config.timeouts.keepAlive);
-  beforeClientError(server, (socket) => heldRequests.get(socket)?.start());
+  beforeClientError(server, (socket) => batch.startHeld(socket));
   const sockets = new Set<Socket>();
   server.on("connection", (socket: Socket) => {
     sockets.add(socket.once("close", () => sockets.delete(socket)));
