@@ -19,7 +19,7 @@ const NO_BYTES = Buffer.alloc(0);
  */
 class DirectMessage extends IncomingMessage {
   sink: Sink | undefined = undefined;
-  /** A first chunk that came before any reader. A second one goes to the stream, for its backpressure. */
+  /** A small first chunk that came before any reader. More goes to the stream, for its backpressure. */
   #held: Buffer | undefined;
   #isStreamUsed = false;
   /** The message is over, and the stream has not been told. */
@@ -42,7 +42,8 @@ class DirectMessage extends IncomingMessage {
       this.#isSpent = this.isDirect;
       if (!this.#isSpent) this.#pushToStream(null);
     } else if (!sink) {
-      if (this.#held || !this.isDirect) return this.#pushToStream(chunk);
+      const isSmall = chunk.length < this.readableHighWaterMark;
+      if (this.#held || !isSmall || !this.isDirect) return this.#pushToStream(chunk);
       this.#held = chunk;
     }
     sink?.(chunk);
