@@ -5,6 +5,7 @@ import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { once } from "node:events";
 import { Server } from "node:http";
 import net from "node:net";
+import { getDefaultHighWaterMark, setDefaultHighWaterMark } from "node:stream";
 import { setImmediate } from "node:timers/promises";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { logging } from "../support/log.ts";
@@ -199,6 +200,23 @@ test.each([
     expect(await answers(socket)).toEqual([expect.stringMatching(answer)]);
   },
 );
+
+test("a large body that nobody reads yet pauses its connection", async () => {
+  let own, tell;
+  onHead(({ socket }) => (own = socket));
+  const isPaused = new Promise((resolve) => (tell = resolve));
+  // From Node 22 on, the default is more than one read brings.
+  const mark = getDefaultHighWaterMark(false);
+  setDefaultHighWaterMark(false, 16_384);
+  onTestFinished(() => setDefaultHighWaterMark(false, mark));
+  const { connect } = await serving({ gate: () => void tell(own.isPaused()) });
+  const socket = await connect();
+  const start = head("POST /echo", JSON_TYPE, "Content-Length: 30001", CLOSE);
+  socket.write(start + " ".repeat(30_000));
+  expect(await isPaused).toBe(true);
+  socket.write("1");
+  expect(await answers(socket)).toEqual(["200 1"]);
+});
 
 test("an instrumentation that listens to the body does not take it from the handler", async () => {
   onHead(({ request }) => request.on("data", () => undefined));
