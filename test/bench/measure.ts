@@ -47,8 +47,8 @@ function cpuSeconds({ child }) {
 const luaString = (text) => `[==[${text}]==]`;
 
 /** Each request is built once, so that taking turns costs the load generator next to nothing. */
-const rotation = ([name, values]) => `local values = { ${values.map(luaString).join(", ")} }
-local requests, turn = {}, 0
+const rotation = ([name, values], first) => `local values = { ${values.map(luaString).join(", ")} }
+local requests, turn = {}, ${first}
 init = function()
   for index, value in ipairs(values) do
     wrk.headers["${name}"] = value
@@ -66,7 +66,7 @@ const REPORT = `done = function(summary, latency)
   print(string.format("RESULT %d %d %d %d", summary.requests, errors.status, broken, latency:percentile(99)))
 end`;
 
-function wrkScript({ request, headers, json, turns }, port) {
+function wrkScript({ request, headers, json, turns }, { port, sent = 0 }) {
   const file = path.join(SCRATCH, `${port}.lua`);
   const allHeaders = { ...headers, ...(json && { "Content-Type": "application/json" }) };
   const lines = [
@@ -75,7 +75,7 @@ function wrkScript({ request, headers, json, turns }, port) {
       ([name, value]) => `wrk.headers["${name}"] = ${luaString(value)}`,
     ),
     json ? `wrk.body = ${luaString(JSON.stringify(json))}` : "",
-    turns ? rotation(turns) : "",
+    turns ? rotation(turns, sent) : "",
     REPORT,
   ];
   fs.writeFileSync(file, lines.join("\n"));
@@ -84,7 +84,7 @@ function wrkScript({ request, headers, json, turns }, port) {
 
 async function load(server, shared, seconds) {
   const workload = server.workload ?? shared;
-  const script = wrkScript(workload, server.port);
+  const script = wrkScript(workload, server);
   const before = cpuSeconds(server);
   const url = server.url + workload.request.split(" ")[1];
   const { stdout } = await mustRun("taskset", [
@@ -100,6 +100,8 @@ async function load(server, shared, seconds) {
     url,
   ]);
   const [requests, refused, broken, p99] = /RESULT (.*)/.exec(stdout)[1].split(" ").map(Number);
+  // The next load goes on with the callers whose turn it is. The latest ones would be in a cache.
+  server.sent = (server.sent ?? 0) + requests + CONNECTIONS + 1;
   if (broken > 0) throw new Error(`${broken} connections to ${url} broke`);
   if (refused !== (workload.status ? requests : 0))
     throw new Error(`${refused} of ${requests} answers to ${url} were errors`);
