@@ -287,7 +287,8 @@ export function drainBody(req: IncomingMessage, isRefused: boolean): void {
     timer ??= setTimeout(() => {
       if (!req.complete || socket.writableEnded) socket.destroy();
     }, DRAIN_BODY_MS).unref();
-    req.resume();
+    // A reader that is still letting go would undo `resume`, unless something listens for data.
+    req.on("data", () => undefined).resume();
   }
 
   req.once("close", () => clearTimeout(timer));

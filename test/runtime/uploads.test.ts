@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import net from "node:net";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
@@ -154,6 +155,26 @@ describe.each(["node", "fetch"])("through %s", (way) => {
     expect(await post("album", body, MULTIPART)).toBe(expected);
     await server.tidy();
   });
+});
+
+test.each([
+  ["PUT /forms/bytes", "a/b", "gzip"],
+  ["POST /forms/album", MULTIPART, "gzip"],
+  ["POST /forms/album", MULTIPART, "identity"],
+])("after %s (%s, %s) is refused midway, its connection goes on", async (target, type, coding) => {
+  const socket = net.connect(server.port, "127.0.0.1").setEncoding("utf8");
+  const start = `${part("cover", 1, '; filename="a.png"')}${part("x", 1).repeat(9)}`;
+  const rest = Buffer.alloc(1_000_000);
+  let heard = "";
+  socket.on("data", (chunk) => (heard += chunk));
+  socket.write(
+    `${target} HTTP/1.1\r\nHost: a\r\nContent-Type: ${type}\r\nContent-Encoding: ${coding}\r\nContent-Length: ${start.length + rest.length}\r\n\r\n${start}`,
+  );
+  await once(socket, "data");
+  socket.write(rest);
+  socket.write("GET /nowhere HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n");
+  await once(socket, "close");
+  expect(heard).toMatch(/^HTTP\/1.1 4(00|13) .*HTTP\/1.1 404 /s);
 });
 
 test.each([
