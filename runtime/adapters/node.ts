@@ -183,6 +183,21 @@ function serverOptions({ config: { timeouts, limits } }: AppContext): ServerOpti
   };
 }
 
+/** Node accepts one connection in each turn of the event loop. */
+async function acceptBacklog(server: Server): Promise<void> {
+  const deadline = performance.now() + GRACE_MS;
+  let hasAccepted = true;
+  const note = (): void => void (hasAccepted = true);
+  await new Promise<void>(afterPoll);
+  server.on("connection", note);
+  while (hasAccepted) {
+    hasAccepted = false;
+    await new Promise<void>(afterPoll);
+    if (performance.now() > deadline) break;
+  }
+  server.off("connection", note);
+}
+
 async function stopGracefully(server: Server, sockets: ReadonlySet<Socket>): Promise<void> {
   const sweep = setInterval(() => {
     server.closeIdleConnections();
@@ -270,6 +285,7 @@ export async function listenOnNode(
   return {
     host: typeof bound === "string" ? bound : bound.address,
     port: typeof bound === "string" ? 0 : bound.port,
+    acceptBacklog: () => acceptBacklog(server),
     stop: () => stopGracefully(server, sockets),
     destroy: () => sockets.forEach((socket) => socket.destroy()),
   };

@@ -11,6 +11,8 @@ const CLEAN_UP_MS = 250;
 
 /** A server of the app's own. */
 export interface Listener {
+  /** Accepts the connections that wait in the backlog, which `stop` would reset. */
+  acceptBacklog?(): Promise<void>;
   /** Takes no new connections, and resolves once the open ones have ended. */
   stop(): Promise<void>;
   /** Ends the connections that are still open. */
@@ -57,6 +59,8 @@ export class AppCore {
     const { drain } = app.config.timeouts;
     // Requests that wait for the start are not in flight until then.
     await this.starting?.catch(() => undefined);
+    // Once responses close their connections, clients open new ones and the backlog fills again.
+    if (listener?.acceptBacklog) await listener.acceptBacklog();
     app.closing = true;
     for (const scope of inFlight.all()) scope.beginShutdown();
     const drained = Promise.resolve(listener?.stop()).then(() => inFlight.idle());

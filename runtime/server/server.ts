@@ -125,7 +125,7 @@ async function withSecondPort(
     });
   if (!second) return main;
   return {
-    address: main.address,
+    ...main,
     stop: async () => void (await Promise.all([main.stop(), second.stop()])),
     destroy: () => (main.destroy(), second.destroy()),
   };

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import net from "node:net";
 import { beforeAll, expect, test } from "vitest";
 import { steadyLoad } from "../support/load.ts";
 import { startNginx } from "../support/nginx.ts";
@@ -47,6 +49,28 @@ test("code that cannot start leaves the old workers serving", async () => {
   await server.waitFor(/the old ones stay/);
   expect((await server.send(...work())).status).toBe(200);
   await server.stop();
+});
+
+test("a stopping server answers the connections that wait in its backlog", async () => {
+  const single = await api({
+    spec: "endpoints: { work: { route: POST /work, request: integer, response: integer } }",
+    handlers: { work: "() => process.pid" },
+  }).generate();
+  const server = await start(single);
+  await server.send(...work());
+  server.child.kill("SIGSTOP");
+  const sockets = Array.from({ length: 5 }, () => net.connect(server.port, "127.0.0.1"));
+  await Promise.all(sockets.map((socket) => once(socket, "connect")));
+  const answers = sockets.map(async (socket) => {
+    socket.write(
+      "POST /work HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 1\r\n\r\n0",
+    );
+    return (await socket.toArray()).join("").split("\r\n\r\n")[1];
+  });
+  const stopped = server.stop();
+  server.child.kill("SIGCONT");
+  expect(await Promise.all(answers)).toEqual(sockets.map(() => `${server.child.pid}`));
+  expect(await stopped).toBe(0);
 });
 
 test("stopping one of two servers behind the generated nginx config fails no request", async () => {
